@@ -18,6 +18,14 @@ fn a_library_of_format_1_opens() {
 }
 
 #[test]
+fn a_library_of_format_2_opens() {
+    let library = root().join("tests/formats/2/library.ron").display().to_string();
+    let holds = |predicate, term| Folder::new().uriel(&["holds", "-l", &library, "-p", predicate, term]).code;
+    assert_eq!([holds("Tidy", r#"Block([Print("é"), Skip])"#), holds("Tidy", "Loop(Block([]))")], [0, 1]);
+    assert_eq!([holds("Bag", "1 ++ x ++ -2"), holds("applies(wrap)", "Skip"), holds("applies(wrap)", "1")], [0, 0, 1]);
+}
+
+#[test]
 fn developments_of_format_1_replay() {
     let reply = Folder::new().uriel(&["replay", "--json", &sample("by-hand.ron"), &sample("saved.ron")]);
     let summaries: Vec<_> =

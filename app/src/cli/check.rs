@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde_json::{Value, json};
+use uriel_core::unstable::modules_with_strategies;
 use uriel_core::workbench::{TrialStanding, test_examples};
 use uriel_core::wp::Contract;
 use uriel_core::{Budget, Diagnostic, Library, Severity, Status, Stop, Style, maude, read_text};
@@ -63,9 +64,32 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
 
 impl Findings {
     fn modules(&mut self, path: &Path, budget: &Budget) -> Result<(), Failure> {
-        self.diagnostics = maude::File::read(path, budget)?.check(budget)?;
+        let file = maude::File::read(path, budget)?;
+        self.diagnostics = file.check(budget)?;
         let has_error = self.diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error);
         self.exits.extend(has_error.then_some(Exit::BadInput));
+        for module in modules_with_strategies(&file, budget)? {
+            // The file's own faults are listed already, and only those of contracts name a definition.
+            for warning in module.warnings().iter().filter(|warning| warning.definition().is_some()) {
+                if self.diagnostics.iter().all(|known| known.to_string() != warning.to_string()) {
+                    self.diagnostics.push(warning.clone());
+                }
+            }
+            self.tactics(&module, budget)?;
+        }
+        Ok(())
+    }
+
+    fn tactics(&mut self, library: &Library, budget: &Budget) -> Result<(), Diagnostic> {
+        for review in library.review_all(budget) {
+            self.diagnostics.extend(review.warnings);
+            if let Some(contract) = &review.contract {
+                self.contract(contract, library)?;
+            }
+            if let Some(stop) = review.stop {
+                self.cut_short(&review.tactic, stop);
+            }
+        }
         Ok(())
     }
 
@@ -83,15 +107,7 @@ impl Findings {
             None => read_text(path).and_then(|text| Ok((Library::from_text(&text, path)?, text)))?,
         };
         self.diagnostics.extend_from_slice(library.warnings());
-        for review in library.review_all(budget) {
-            self.diagnostics.extend(review.warnings);
-            if let Some(contract) = &review.contract {
-                self.contract(contract, &library)?;
-            }
-            if let Some(stop) = review.stop {
-                self.cut_short(&review.tactic, stop);
-            }
-        }
+        self.tactics(&library, budget)?;
         for trial in test_examples(&library, &text, path, budget) {
             self.examples.push(json!({"name": trial.name, "status": trial.standing.to_string()}));
             self.diagnostics.extend(trial.diagnostic);

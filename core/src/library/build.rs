@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::gather::{Gathered, Unit};
-use super::{Example, LibraryInfo, Loaded, TacticSource, operators, programs, schema};
+use super::{Example, LibraryInfo, Loaded, TacticSource, Written, operators, programs, schema, sorts};
 use crate::error::{Cause, Diagnostic};
 use crate::files::Text;
 use crate::predicate;
 use crate::refinement::{Declarations, Refinement};
-use crate::rewrite::ClauseBuilder;
+use crate::rewrite::{ClauseBuilder, SortId};
 use crate::strategy::{Callee, Compiler, Definition, DefinitionKind, Definitions, Law, Names, Parameter};
 use crate::syntax::{
     Dialect, ParameterKind, RESERVED_WORDS, is_definition_name, is_name, normalised, parse_rule, parse_term,
@@ -24,7 +24,13 @@ pub(super) fn build(gathered: &Gathered, declarations: Declarations) -> Result<L
         Definitions { signature: operators::signature(gathered, &notation)?, notation, ..Definitions::default() };
     let (mut declared, mut parts, mut warnings) = (Vec::<Vec<Callee>>::new(), Vec::new(), Vec::new());
     let mut tactics = Vec::new();
+    let built_in_sorts = sorts::built_in(definitions.equations.named_sorts_mut());
+    built_in_sorts.iter().for_each(|(name, sort)| definitions.names.define_sort(name, *sort));
+    let (mut declared_sorts, mut functions) = (Vec::<Vec<_>>::new(), Vec::<Vec<String>>::new());
+    let has_sorts = |unit: &Unit| unit.file.format >= schema::FORMAT_WITH_SORTS;
+    let needs_functions = gathered.units.iter().any(has_sorts);
     for (unit, notation) in gathered.units.iter().zip(&notations) {
+        check_format(unit)?;
         let natives = match refinement.as_ref().filter(|_| home == Some(parts.len())) {
             Some(refinement) => programs::define_laws(refinement, &mut definitions)?,
             None => Vec::new(),
@@ -34,22 +40,46 @@ pub(super) fn build(gathered: &Gathered, declarations: Declarations) -> Result<L
         let mut names = Names::default();
         unit.sees.iter().flat_map(|&seen| &declared[seen]).chain(&own).for_each(|callee| names.define(callee.clone()));
         let part = parts.len();
+        declared_sorts.push(sorts::declare(unit, notation, definitions.sorts().count())?);
+        functions.push(if needs_functions { sorts::functions(unit, notation) } else { Vec::new() });
+        let visible = || unit.sees.iter().copied().chain([part]);
+        for (name, sort) in built_in_sorts.iter().chain(visible().flat_map(|seen| &declared_sorts[seen])) {
+            names.define_sort(name, *sort);
+        }
+        if has_sorts(unit) {
+            names.test_sorts(visible().flat_map(|seen| &functions[seen]));
+        }
         parts.push(
             UnitCompiler {
                 unit,
-                part,
+                is_last: part + 1 == gathered.units.len(),
                 notation,
                 names: &names,
                 definitions: &mut definitions,
                 warnings: &mut warnings,
                 tactics: &mut tactics,
             }
-            .compile(&written)?,
+            .compile(&written, &declared_sorts[part])?,
         );
         own.iter().for_each(|callee| definitions.names.define(callee.clone()));
+        declared_sorts[part].iter().for_each(|(name, sort)| definitions.names.define_sort(name, *sort));
         declared.push(own);
     }
+    if gathered.roots.iter().any(|&root| has_sorts(&gathered.units[root])) {
+        definitions.names.test_sorts(functions.iter().flatten());
+    }
     Ok(Loaded { definitions: Arc::new(definitions), parts, warnings, tactics, refinement })
+}
+
+fn check_format(Unit { file, document, .. }: &Unit) -> Result<(), Diagnostic> {
+    let failing = file.tactics.iter().find(|tactic| tactic.may_fail.is_some()).map(|it| (&it.name, "`may_fail`"));
+    match file.sorts.first().map(|sort| (&sort.name, "sorts")).or(failing) {
+        Some((place, what)) if file.format < schema::FORMAT_WITH_SORTS => {
+            let fault = Diagnostic::new(Cause::Format, format!("a library of format {} has no {what}", file.format));
+            Err(document.locate(place, fault.with_help(format!("write `format: {}`", schema::FORMAT_WITH_SORTS))))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// The laws and then the tactics of a unit. They are all named before any is compiled, as tactics call each other.
@@ -74,9 +104,9 @@ fn declare(unit: &Unit, earlier: &Definitions) -> Result<Vec<Callee>, Diagnostic
         }
         let parameters = parameters(unit, kind, params, &text.value).map_err(|fault| fault.in_definition(&name))?;
         let (text, library) = (value(text), unit.file.name.clone());
-        let (provided, requires, ensures, doc) = Default::default();
+        let (provided, requires, ensures, may_fail, doc) = Default::default();
         let mut definition =
-            Definition { name, kind, parameters, text, provided, requires, ensures, doc, library, index };
+            Definition { name, kind, parameters, text, provided, requires, ensures, may_fail, doc, library, index };
         describe(&mut definition);
         own.define(Arc::new(definition));
         Ok(())
@@ -90,6 +120,7 @@ fn declare(unit: &Unit, earlier: &Definitions) -> Result<Vec<Callee>, Diagnostic
         define(&tactic.name, DefinitionKind::Tactic, index, &tactic.params, &tactic.body, &|definition| {
             (definition.requires, definition.ensures) =
                 (tactic.requires.as_ref().map(value), tactic.ensures.as_ref().map(value));
+            definition.may_fail = tactic.may_fail == Some(true);
             definition.doc.clone_from(&tactic.doc);
         })?;
     }
@@ -148,7 +179,7 @@ fn parameter(written: &str, owner: DefinitionKind, body: &str) -> Result<Paramet
 
 struct UnitCompiler<'a> {
     unit: &'a Unit,
-    part: usize,
+    is_last: bool,
     tactics: &'a mut Vec<TacticSource>,
     notation: &'a Notation,
     names: &'a Names,
@@ -157,15 +188,17 @@ struct UnitCompiler<'a> {
 }
 
 impl UnitCompiler<'_> {
-    fn compile(mut self, own: &[Callee]) -> Result<LibraryInfo, Diagnostic> {
+    fn compile(mut self, own: &[Callee], own_sorts: &[(String, SortId)]) -> Result<LibraryInfo, Diagnostic> {
         let Unit { file, document, .. } = self.unit;
         for text in &file.equations {
-            let added = parse_rule(&text.value, self.notation).and_then(|rule| self.definitions.equations.add(&rule));
+            let added = parse_rule(&text.value, self.notation)
+                .and_then(|rule| self.definitions.equations.add(&rule, self.names.sort_tests()));
             added.map_err(|fault| document.locate(text, fault))?;
         }
         for (law, definition) in file.laws.iter().zip(own) {
             self.law(law, definition).map_err(|fault| fault.in_definition(&definition.name))?;
         }
+        sorts::define(self.unit, own_sorts, self.notation, self.names, self.definitions)?;
         for (tactic, definition) in file.tactics.iter().zip(&own[file.laws.len()..]) {
             self.tactic(tactic, definition).map_err(|fault| fault.in_definition(&definition.name))?;
         }
@@ -188,7 +221,9 @@ impl UnitCompiler<'_> {
         let document = &self.unit.document;
         let scope: Vec<Symbol> = definition.parameters.iter().map(|parameter| Symbol::new(&parameter.name)).collect();
         let mut clause = parse_rule(&law.rule.value, self.notation)
-            .and_then(|rule| ClauseBuilder::new(&scope).matching(&rule.left)?.building(&rule.right))
+            .and_then(|rule| {
+                ClauseBuilder::new(&scope).testing(self.names.sort_tests()).matching(&rule.left)?.building(&rule.right)
+            })
             .map_err(|fault| document.locate(&law.rule, fault))?;
         for proviso in &law.provided {
             let condition = parse_term(&proviso.value, self.notation, Dialect::Pattern);
@@ -222,8 +257,15 @@ impl UnitCompiler<'_> {
         };
         let (requires, ensures) =
             (tactic.requires.as_ref().map(compile).transpose()?, tactic.ensures.as_ref().map(compile).transpose()?);
-        let (definition, document, body) = (definition.clone(), document.clone(), tactic.body.clone());
-        self.tactics.push(TacticSource { definition, part: self.part, document, body, requires, ensures });
+        self.tactics.push(TacticSource {
+            definition: definition.clone(),
+            is_own: self.is_last,
+            written: Written::Ron(document.clone(), tactic.body.clone()),
+            requires,
+            ensures,
+            may_fail: definition.may_fail,
+            subject: None,
+        });
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::gather::{Reference, find_file};
-use super::{Example, Library, LibraryInfo, Loaded};
+use super::{Example, Library, LibraryInfo, Loaded, TacticSource, Written};
 use crate::budget::Budget;
 use crate::error::{Cause, Diagnostic, Error};
 use crate::maude::{File, is_file};
@@ -66,6 +66,45 @@ fn settled(loaded: Result<Library, Error>) -> Result<Library, Diagnostic> {
     })
 }
 
+pub(super) fn loaded(file: &File, module: Option<&str>, budget: &Budget) -> Result<Loaded, Error> {
+    let (name, definitions, strategies) = file.definitions(module, budget)?;
+    let mut examples = Vec::new();
+    for command in file.commands().filter(|command| command.module() == name).take(MOST_EXAMPLES) {
+        if let Ok(Some(start)) = command.start(budget) {
+            examples.push(Example {
+                name: format!("line {}", command.line()),
+                term: start.term,
+                strategy: start.strategy,
+                results: None,
+            });
+        }
+    }
+    let part = |name: String, path: Option<&Path>, examples| LibraryInfo {
+        name,
+        doc: String::new(),
+        path: path.map(Path::to_owned),
+        examples,
+    };
+    let loaded = file
+        .paths()
+        .skip(1)
+        .map(|path| part(path.file_name().unwrap_or_default().to_string_lossy().into_owned(), Some(path), Vec::new()));
+    let parts = loaded.chain([part(name, file.paths().next(), examples)]).collect();
+    let faults = file.diagnostics().chain(strategies.iter().flat_map(|strategy| &strategy.faults));
+    let warnings = faults.cloned().map(Diagnostic::into_warning).collect();
+    let tactics = strategies.into_iter().map(|strategy| TacticSource {
+        definition: strategy.definition,
+        is_own: true,
+        written: Written::Maude { declaration: strategy.declaration, definitions: strategy.definitions },
+        requires: strategy.requires,
+        ensures: strategy.ensures,
+        may_fail: false,
+        subject: Some(strategy.subject),
+    });
+    let tactics = tactics.collect();
+    Ok(Loaded { definitions, parts, warnings, tactics, refinement: None })
+}
+
 impl Library {
     /// A module of a Maude file; by default the last. Terms and strategies are then in Maude's notation.
     ///
@@ -75,30 +114,7 @@ impl Library {
     /// # Errors
     /// If the file has no such module that can be used, or the budget runs out.
     pub fn from_maude(file: &File, module: Option<&str>, budget: &Budget) -> Result<Self, Error> {
-        let (name, definitions) = file.definitions(module, budget)?;
-        let mut examples = Vec::new();
-        for command in file.commands().filter(|command| command.module() == name).take(MOST_EXAMPLES) {
-            if let Ok(Some(start)) = command.start(budget) {
-                examples.push(Example {
-                    name: format!("line {}", command.line()),
-                    term: start.term,
-                    strategy: start.strategy,
-                    results: None,
-                });
-            }
-        }
-        let part = |name: String, path: Option<&Path>, examples| LibraryInfo {
-            name,
-            doc: String::new(),
-            path: path.map(Path::to_owned),
-            examples,
-        };
-        let loaded = file.paths().skip(1).map(|path| {
-            part(path.file_name().unwrap_or_default().to_string_lossy().into_owned(), Some(path), Vec::new())
-        });
-        let parts = loaded.chain([part(name, file.paths().next(), examples)]).collect();
-        let warnings = file.diagnostics().cloned().map(Diagnostic::into_warning).collect();
-        Ok(Self(Arc::new(Loaded { definitions, parts, warnings, tactics: Vec::new(), refinement: None })))
+        loaded(file, module, budget).map(|loaded| Self(Arc::new(loaded)))
     }
 
     /// Whether [`Self::load`] takes this name for a Maude file, built in or not.

@@ -3,9 +3,11 @@
 mod build;
 mod gather;
 pub(crate) mod maude;
+mod modules;
 mod operators;
 mod programs;
 mod schema;
+mod sorts;
 mod survey;
 
 use std::fmt;
@@ -13,14 +15,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use gather::{Reference, is_path};
+pub use modules::modules_with_strategies;
 pub use survey::{Offer, Standing};
 
 use crate::budget::{Budget, Meter};
-use crate::error::{Cause, Diagnostic, Error, Source};
+use crate::error::{Cause, Diagnostic, Error, Source, Span};
 use crate::files::{Document, Text};
 use crate::predicate::{Formula, Predicate};
 use crate::refinement::{Declarations, Refinement};
-use crate::rewrite::Reducer;
+use crate::rewrite::{Reducer, SortId};
 use crate::strategy::{Callee, Definition, Definitions, Strategy};
 use crate::syntax::{Dialect, TermSyntax, parse_term};
 use crate::term::{self, Layout, LayoutOptions, Style, Term};
@@ -75,12 +78,48 @@ struct Loaded {
 /// What the analysis needs of a tactic besides its tree.
 pub(crate) struct TacticSource {
     pub definition: Callee,
-    /// An index into [`Library::parts`].
-    pub part: usize,
-    pub document: Document,
-    pub body: Text,
+    /// Whether it belongs to the file that was asked for, and not to an import.
+    pub is_own: bool,
+    pub written: Written,
+    /// That of a Maude strategy includes its subject sort.
     pub requires: Option<Formula>,
     pub ensures: Option<Formula>,
+    pub may_fail: bool,
+    /// The sort that a Maude strategy is declared on.
+    #[allow(dead_code)]
+    pub subject: Option<SortId>,
+}
+
+/// Where the text of a tactic stands.
+pub(crate) enum Written {
+    Ron(Document, Text),
+    /// The declaration, and each definition with the place at which it starts in the tactic's text.
+    Maude {
+        declaration: (Source, Span),
+        definitions: Vec<(usize, Source, Span)>,
+    },
+}
+
+impl TacticSource {
+    pub fn has_contract(&self) -> bool {
+        self.requires.is_some() || self.ensures.is_some() || self.may_fail
+    }
+
+    /// Moves a diagnostic whose span is in the tactic's text, or that has none, to its place in its file.
+    pub fn locate(&self, fault: Diagnostic) -> Diagnostic {
+        match &self.written {
+            Written::Ron(document, body) => document.locate(body, fault),
+            Written::Maude { declaration: (source, span), definitions } => {
+                let inside = fault.span().and_then(|span| {
+                    let (start, source, whole) = definitions.iter().rfind(|(start, ..)| *start <= span.start)?;
+                    let moved = |offset: usize| (whole.start + offset - start).min(whole.end);
+                    Some((source, moved(span.start)..moved(span.end)))
+                });
+                let (source, span) = inside.unwrap_or((source, span.clone()));
+                fault.at(span).relocated(source)
+            }
+        }
+    }
 }
 
 impl Library {

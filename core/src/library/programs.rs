@@ -52,6 +52,7 @@ pub(super) fn define_laws(programs: &Refinement, definitions: &mut Definitions) 
             provided: law.obligations.iter().map(|&text| text.to_owned()).collect(),
             requires: None,
             ensures: None,
+            may_fail: false,
             doc: law.doc(),
             library: Refinement::LIBRARY.to_owned(),
             index: definitions.laws.len(),

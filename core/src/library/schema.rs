@@ -4,14 +4,15 @@ use serde::Deserialize;
 
 use crate::files::Text;
 
-pub(super) const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 2;
+/// The first with sorts and `may_fail`.
+pub(super) const FORMAT_WITH_SORTS: u32 = 2;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "Library")]
 pub(super) struct LibraryFile {
     /// Required here; its value is checked before the file is parsed.
-    #[serde(rename = "format")]
-    _format: u32,
+    pub format: u32,
     pub name: String,
     #[serde(default)]
     pub doc: String,
@@ -20,6 +21,8 @@ pub(super) struct LibraryFile {
     pub signature: Option<Vec<Text>>,
     #[serde(default)]
     pub operators: Vec<Operator>,
+    #[serde(default)]
+    pub sorts: Vec<Sort>,
     #[serde(default)]
     pub equations: Vec<Text>,
     #[serde(default)]
@@ -57,6 +60,17 @@ pub(super) enum Axiom {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
+pub(super) struct Sort {
+    pub name: Text,
+    pub forms: Option<Vec<Text>>,
+    #[serde(rename = "where")]
+    pub predicate: Option<Text>,
+    #[serde(default)]
+    pub doc: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct Law {
     pub name: Text,
     #[serde(default)]
@@ -77,6 +91,7 @@ pub(super) struct Tactic {
     pub body: Text,
     pub requires: Option<Text>,
     pub ensures: Option<Text>,
+    pub may_fail: Option<bool>,
     #[serde(default)]
     pub doc: String,
 }

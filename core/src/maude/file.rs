@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::compile::Compiled;
+use super::compile::{Compiled, Declared};
 use super::modules::{Database, Module, Reading};
 use super::read::outline::{Block, Item, next_item, take_stray_words};
 use super::read::{Name, Tokens, literals, refusal};
@@ -192,22 +192,30 @@ impl File {
         self.paths.iter().map(PathBuf::as_path)
     }
 
-    /// The name and the definitions of a module; by default the last.
+    /// The modules that have strategies, but for theories and those with parameters.
+    pub(crate) fn concrete_strategy_modules(&self) -> impl Iterator<Item = &str> {
+        let modules = self.modules.values().map(|(_, scope)| &scope.module);
+        let concrete = modules.filter(|module| !module.is_theory && module.parameters.is_empty());
+        concrete.filter(|module| !module.contents.strategies.is_empty()).map(|module| &*module.name)
+    }
+
+    /// The name, the definitions and the strategies of a module; by default the last.
     pub(crate) fn definitions(
         &self,
         module: Option<&str>,
         budget: &Budget,
-    ) -> Result<(String, Arc<Definitions>), Error> {
+    ) -> Result<(String, Arc<Definitions>, Vec<Declared>), Error> {
         let own = match module {
             Some(name) => self.modules.get(name).map(|(_, scope)| scope),
             None => self.modules.last().map(|(_, (_, scope))| scope).or(self.predefined.last().map(|(_, scope)| scope)),
         };
         if let Some(scope) = own {
-            return Ok((scope.module.name.to_string(), scope.compiled()?.definitions.clone()));
+            let compiled = scope.compiled()?;
+            return Ok((scope.module.name.to_string(), compiled.definitions.clone(), compiled.strategies.clone()));
         }
         let mut reading = Reading { faults: &mut Vec::new(), meter: &mut Meter::start(budget) };
         if let Some(Ok(module)) = module.map(|name| Database::new().module_named(name, &mut reading)) {
-            return Ok((module.name.to_string(), Compiled::new(&module)?.definitions));
+            return Ok((module.name.to_string(), Compiled::new(&module)?.definitions, Vec::new()));
         }
         let first_error = self.diagnostics().find(|diagnostic| diagnostic.severity() == crate::error::Severity::Error);
         let names: Vec<&str> = self.modules.keys().map(|name| &**name).collect();

@@ -1,16 +1,13 @@
 //! From the text of a predicate to its formula: compiles the patterns and resolves the laws.
 
 use crate::error::{Cause, Diagnostic};
-use crate::rewrite::{Clause, ClauseBuilder};
+use crate::rewrite::{ClauseBuilder, Formula};
 use crate::strategy::{DefinitionKind, Names};
-use crate::syntax::{Name, PredicateForm, PredicateSyntax, parse_predicate};
+use crate::syntax::{Name, PREDICATE_WORDS, PredicateForm, PredicateSyntax, parse_predicate};
 use crate::term::Notation;
 
-/// Laws are given by number.
-pub(crate) type Formula = PredicateForm<Box<Clause>, usize>;
-
 pub(crate) fn compile(text: &str, notation: &Notation, names: &Names) -> Result<Formula, Diagnostic> {
-    resolve(&parse_predicate(text, notation)?, names)
+    resolve(&parse_predicate(text, notation, &|word| names.sort(word).is_some())?, names)
 }
 
 fn resolve(syntax: &PredicateSyntax, names: &Names) -> Result<Formula, Diagnostic> {
@@ -21,7 +18,10 @@ fn resolve(syntax: &PredicateSyntax, names: &Names) -> Result<Formula, Diagnosti
         Form::True => Form::True,
         Form::False => Form::False,
         Form::Leaf => Form::Leaf,
-        Form::Is(pattern) => Form::Is(Box::new(ClauseBuilder::new(&[]).matching(pattern)?.finish())),
+        Form::Is(pattern) => {
+            Form::Is(Box::new(ClauseBuilder::new(&[]).testing(names.sort_tests()).matching(pattern)?.finish()))
+        }
+        Form::Sort(name) => Form::Sort(names.sort(&name.text).ok_or_else(|| unknown(name, names))?),
         Form::Applies(name) => Form::Applies(law(name, names)?),
         Form::Normal(laws) => Form::Normal(laws.iter().map(|name| law(name, names)).collect::<Result<_, _>>()?),
         Form::Not(operand) => Form::Not(inner(operand)?),
@@ -33,6 +33,13 @@ fn resolve(syntax: &PredicateSyntax, names: &Names) -> Result<Formula, Diagnosti
         Form::Somewhere(operand) => Form::Somewhere(inner(operand)?),
         Form::Everywhere(operand) => Form::Everywhere(inner(operand)?),
     })
+}
+
+fn unknown(name: &Name, names: &Names) -> Diagnostic {
+    Diagnostic::new(Cause::UnknownName, format!("`{}` is not a predicate or a sort", name.text))
+        .at(name.span.clone())
+        .with_help(format!("to test for a term, write `is({})`", name.text))
+        .suggesting(&name.text, PREDICATE_WORDS.into_iter().chain(names.sort_names()))
 }
 
 fn law(name: &Name, names: &Names) -> Result<usize, Diagnostic> {

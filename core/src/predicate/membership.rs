@@ -1,8 +1,7 @@
 //! Whether one term is in a weakest precondition, decided by running the strategy on it.
 
 use super::Predicate;
-use super::holds::Judge;
-use crate::budget::{Budget, Meter};
+use crate::budget::Budget;
 use crate::error::Error;
 use crate::strategy::{Alternative, Divergence, Progress, Strategy};
 use crate::term::{Location, Term};
@@ -55,7 +54,7 @@ impl Predicate {
         budget: &Budget,
     ) -> Result<Membership, Error> {
         let Ok(mut run) = strategy.run(term, location, budget) else { return Ok(Membership::NoLocation) };
-        let mut judge = Judge::new(&self.0.definitions, Meter::start(budget));
+        let mut judge = self.judge(budget);
         loop {
             let progress = run.poll()?;
             let outcome = run.outcome();

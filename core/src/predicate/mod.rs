@@ -1,19 +1,20 @@
 //! Predicates on terms, and the test whether one term is in a weakest precondition.
 
 mod compile;
-mod holds;
 mod membership;
 
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use compile::{Formula, compile};
+pub(crate) use compile::compile;
 pub use membership::{Correctness, Membership};
 
 use crate::budget::{Budget, Meter};
 use crate::error::{Diagnostic, Error, Source};
+pub(crate) use crate::rewrite::Formula;
+use crate::rewrite::{Judge, Laws, Reducer};
 use crate::strategy::Definitions;
-use crate::term::Term;
+use crate::term::{Location, Term};
 
 /// A property of terms. Get one from [`Library::predicate`](crate::Library::predicate). Cloning is cheap.
 #[derive(Clone)]
@@ -55,7 +56,21 @@ impl Predicate {
     /// # Errors
     /// If the budget runs out.
     pub fn holds(&self, term: &Term, budget: &Budget) -> Result<bool, Error> {
-        holds::Judge::new(&self.0.definitions, Meter::start(budget)).holds(&self.0.formula, term)
+        self.judge(budget).holds(&self.0.formula, term)
+    }
+
+    fn judge(&self, budget: &Budget) -> Judge<'_> {
+        Judge::new(&self.0.definitions.equations, &*self.0.definitions, Meter::start(budget))
+    }
+}
+
+impl Laws for Definitions {
+    /// A law written in Rust is asked about the subterm alone, without what the terms around it declare.
+    fn applies<'a>(&'a self, law: usize, term: &Term, reducer: &mut Reducer<'a>) -> Result<bool, Error> {
+        match self.native_applies(law, term, &Location::root()) {
+            Some(applies) => Ok(applies),
+            None => Ok(self.first_application(law, term, reducer)?.is_some()),
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::pattern::{Extension, Pattern, Reach};
+use super::{Condition, SortId, SortTests};
 use crate::error::{Cause, Diagnostic, Span};
 use crate::syntax::{Guarded, TermSyntax};
 use crate::term::{Builtin, Head, Sort, SortSet, Symbol, Term};
@@ -55,6 +56,8 @@ pub(super) enum Instruction {
     Same,
     /// Takes a term and backtracks unless it has one of these sorts.
     HasSort(SortSet),
+    /// Takes a term and backtracks unless it is in this named sort.
+    InSort(SortId),
     /// Goes on, and on backtracking resumes at this instruction.
     Fork(usize),
     Jump(usize),
@@ -85,6 +88,7 @@ pub(crate) struct Clause {
     pub(super) condition_branches: bool,
     pub(super) duty: Duty,
     pub(super) condition: Option<Term>,
+    pub(super) requirement: Option<Box<Condition>>,
     pub(super) templates: Vec<Term>,
     pub(super) names: Vec<Symbol>,
     outer: usize,
@@ -101,6 +105,11 @@ impl Clause {
 
     pub fn condition(&self) -> Option<&Term> {
         self.condition.as_ref()
+    }
+
+    /// The condition as a tree.
+    pub fn requirement(&self) -> Option<&Condition> {
+        self.requirement.as_deref()
     }
 
     /// The terms that it builds, as they were written.
@@ -161,12 +170,18 @@ pub(crate) struct ClauseBuilder {
     uses: BTreeSet<Slot>,
     /// The subterms that are built more than once, with their slots once they have been.
     pub(super) shared: FxHashMap<Term, Option<Slot>>,
+    tests: Option<SortTests>,
 }
 
 impl ClauseBuilder {
     /// `scope` names the variables that are bound around the clause; a later one hides an earlier.
     pub fn new(scope: &[Symbol]) -> Self {
         Self { clause: Clause { names: scope.to_vec(), outer: scope.len(), ..Clause::default() }, ..Self::default() }
+    }
+
+    /// Lets its condition test these sorts.
+    pub fn testing(self, tests: &SortTests) -> Self {
+        Self { tests: Some(tests.clone()), ..self }
     }
 
     pub fn matching(mut self, left: &Guarded) -> Result<Self, Diagnostic> {
@@ -191,7 +206,7 @@ impl ClauseBuilder {
 
     fn guarded(mut self, left: &Guarded) -> Result<Self, Diagnostic> {
         if let Some(condition) = &left.condition {
-            self.condition(&condition.term, condition, 0)?;
+            self.clause.requirement = Some(Box::new(self.condition(&condition.term, condition, 0)?));
             self.clause.condition = Some(condition.term.clone());
         }
         self.clause.code.push(Instruction::Commit);
@@ -252,22 +267,46 @@ impl ClauseBuilder {
         })
     }
 
-    fn condition(&mut self, term: &Term, whole: &TermSyntax, depth: usize) -> Result<(), Diagnostic> {
+    fn condition(&mut self, term: &Term, whole: &TermSyntax, depth: usize) -> Result<Condition, Diagnostic> {
         const MOST_NESTING: usize = 250;
         if depth > MOST_NESTING {
             let message = format!("this condition is nested more than {MOST_NESTING} levels deep");
             return Err(Diagnostic::new(Cause::Limit, message).at(whole.span.clone()));
         }
-        match (term.builtin(), term.children()) {
-            (Some(Builtin::And), _) => {
-                links(term).into_iter().try_for_each(|link| self.condition(link, whole, depth + 1))?
+        Ok(match (term.builtin(), term.children()) {
+            (_, [subject]) if let Some(sort) = self.tested_sort(term) => {
+                self.template(subject, whole, Mode::Arithmetic)?;
+                self.clause.code.push(Instruction::InSort(sort));
+                Condition::Sort(subject.clone(), sort)
             }
-            (Some(Builtin::Or), _) => self.disjunction(&links(term), whole, depth + 1)?,
-            (Some(Builtin::Not), [inner]) => self.negated(|this| this.condition(inner, whole, depth + 1))?,
+            (Some(Builtin::And), _) => {
+                let links = links(term).into_iter().map(|link| self.condition(link, whole, depth + 1));
+                Condition::And(links.collect::<Result<_, _>>()?)
+            }
+            (Some(Builtin::Or), _) => Condition::Or(self.disjunction(&links(term), whole, depth + 1)?),
+            (Some(Builtin::Not), [inner]) => {
+                Condition::Not(Box::new(self.negated(|this| this.condition(inner, whole, depth + 1))?))
+            }
             (Some(Builtin::Matches), [pattern, subject]) => {
                 self.template(subject, whole, Mode::Arithmetic)?;
-                let pattern = self.pattern(pattern, None);
-                self.clause.code.push(Instruction::Match(Box::new(pattern)));
+                let compiled = self.pattern(pattern, None);
+                self.clause.code.push(Instruction::Match(Box::new(compiled)));
+                Condition::Match { pattern: pattern.clone(), subject: subject.clone() }
+            }
+            // A sort's test has no value to compute with, so these are said with `and`, `or` and `not`.
+            (Some(builtin @ (Builtin::Implies | Builtin::Iff)), [left, right]) if self.tests_a_sort(term) => {
+                let apply = |name, operands: &[Term]| Term::apply(&Symbol::new(name), operands.to_vec());
+                let implies =
+                    |a: &Term, b: &Term| apply("_ or _", &[apply("not _", std::slice::from_ref(a)), b.clone()]);
+                match builtin {
+                    Builtin::Implies => self.condition(&implies(left, right), whole, depth + 1)?,
+                    // It has each side twice, so few may be nested.
+                    _ => self.condition(
+                        &apply("_ and _", &[implies(left, right), implies(right, left)]),
+                        whole,
+                        depth + 25,
+                    )?,
+                }
             }
             (Some(builtin), operands @ [_, ..]) if !builtin.is_arithmetic() && builtin != Builtin::Eval => {
                 let mode = if matches!(builtin, Builtin::Implies | Builtin::Iff) {
@@ -279,13 +318,29 @@ impl ClauseBuilder {
                 self.clause
                     .code
                     .extend([Instruction::Compute(builtin, term.head().clone(), operands.len()), Instruction::Test]);
+                Condition::of_truth(term)
             }
             _ => {
                 self.template(term, whole, Mode::Arithmetic)?;
                 self.clause.code.push(Instruction::Test);
+                Condition::of_truth(term)
             }
-        }
-        Ok(())
+        })
+    }
+
+    fn tested_sort(&self, term: &Term) -> Option<SortId> {
+        let symbol = term.symbol().filter(|symbol| symbol.builtin().is_none() && term.children().len() == 1)?;
+        self.tests.as_ref()?.get(symbol.name()).copied()
+    }
+
+    /// Whether there is a sort's test among the operands of its connectives.
+    fn tests_a_sort(&self, term: &Term) -> bool {
+        use Builtin::{And, Iff, Implies, Not, Or};
+        let is_connective = |node: &Term| matches!(node.builtin(), Some(And | Or | Not | Implies | Iff));
+        let tests = |node: &Term, below: &[bool]| {
+            self.tested_sort(node).is_some() || (is_connective(node) && below.contains(&true))
+        };
+        term.fold(|node, below| Ok::<_, ()>(tests(node, below))) == Ok(true)
     }
 
     /// Leaves room for an instruction whose target is not known yet.
@@ -294,17 +349,22 @@ impl ClauseBuilder {
         self.clause.code.len() - 1
     }
 
-    fn negated(&mut self, inside: impl FnOnce(&mut Self) -> Result<(), Diagnostic>) -> Result<(), Diagnostic> {
+    fn negated<T>(&mut self, inside: impl FnOnce(&mut Self) -> Result<T, Diagnostic>) -> Result<T, Diagnostic> {
         let (bound, fork) = (self.bound.clone(), self.placeholder());
-        inside(self)?;
+        let inner = inside(self)?;
         let after = self.clause.code.len() + 1;
         self.clause.code.push(Instruction::Refute(after));
         self.clause.code[fork] = Instruction::Fork(after);
         self.bound = bound;
-        Ok(())
+        Ok(inner)
     }
 
-    fn disjunction(&mut self, options: &[&Term], whole: &TermSyntax, depth: usize) -> Result<(), Diagnostic> {
+    fn disjunction(
+        &mut self,
+        options: &[&Term],
+        whole: &TermSyntax,
+        depth: usize,
+    ) -> Result<Vec<Condition>, Diagnostic> {
         let can_bind = |option: &&Term| {
             option.fold(|node, below| Ok::<_, ()>(node.builtin() == Some(Builtin::Matches) || below.contains(&true)))
                 == Ok(true)
@@ -312,15 +372,15 @@ impl ClauseBuilder {
         if !options.iter().any(can_bind) {
             // One true option is enough; the others would only repeat the solution.
             let none = |this: &mut Self| {
-                options.iter().try_for_each(|option| this.negated(|this| this.condition(option, whole, depth)))
+                options.iter().map(|option| this.negated(|this| this.condition(option, whole, depth))).collect()
             };
             return self.negated(none);
         }
-        let (before, mut jumps) = (self.bound.clone(), Vec::new());
+        let (before, mut jumps, mut conditions) = (self.bound.clone(), Vec::new(), Vec::new());
         let mut bound_by_all: Option<BTreeSet<Slot>> = None;
         for (position, option) in options.iter().enumerate() {
             let fork = (position + 1 < options.len()).then(|| self.placeholder());
-            self.condition(option, whole, depth)?;
+            conditions.push(self.condition(option, whole, depth)?);
             if let Some(fork) = fork {
                 jumps.push(self.placeholder());
                 self.clause.code[fork] = Instruction::Fork(self.clause.code.len());
@@ -332,7 +392,7 @@ impl ClauseBuilder {
             self.clause.code[jump] = Instruction::Jump(self.clause.code.len());
         }
         self.bound = bound_by_all.unwrap_or(before);
-        Ok(())
+        Ok(conditions)
     }
 
     fn template(&mut self, term: &Term, whole: &TermSyntax, mode: Mode) -> Result<(), Diagnostic> {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::compact::Program;
 use super::plan::can_have_head;
-use super::{Clause, ClauseBuilder};
+use super::{Clause, ClauseBuilder, NamedSorts, SortTests};
 use crate::budget::{Meter, Stop};
 use crate::error::Diagnostic;
 use crate::syntax::{Guarded, RuleSyntax, TermSyntax};
@@ -46,6 +46,8 @@ pub(crate) struct Equations {
     sorts: Vec<SortSet>,
     /// For each sort, its kind.
     kinds: Vec<Sort>,
+    /// What conditions and predicates can test.
+    named_sorts: NamedSorts,
     /// Compiled when it is first worth it, which is after all equations have been added.
     program: OnceLock<Program>,
 }
@@ -66,6 +68,14 @@ impl Equations {
             }
         }
         Self { sorts, kinds, ..Self::default() }
+    }
+
+    pub fn named_sorts(&self) -> &NamedSorts {
+        &self.named_sorts
+    }
+
+    pub fn named_sorts_mut(&mut self) -> &mut NamedSorts {
+        &mut self.named_sorts
     }
 
     /// By number: whether it is a sort, as against a kind.
@@ -139,10 +149,10 @@ impl Equations {
         self.clauses.push(clause);
     }
 
-    pub fn add(&mut self, rule: &RuleSyntax) -> Result<(), Diagnostic> {
+    pub fn add(&mut self, rule: &RuleSyntax, tests: &SortTests) -> Result<(), Diagnostic> {
         let left = &rule.left;
         let Some(symbol) = left.pattern.term.symbol().filter(|symbol| symbol.axioms().assoc).cloned() else {
-            return self.add_exactly(left, &rule.right, &left.pattern.term);
+            return self.add_exactly(left, &rule.right, &left.pattern.term, tests);
         };
         // A flat term has no node for a part of its operands, so the equation is repeated with neighbours.
         let extensions: &[(bool, bool)] = match symbol.axioms() {
@@ -162,13 +172,21 @@ impl Equations {
                 &Guarded { pattern: extended(&left.pattern), ..left.clone() },
                 &extended(&rule.right),
                 &left.pattern.term,
+                tests,
             )?;
         }
         Ok(())
     }
 
-    fn add_exactly(&mut self, left: &Guarded, right: &TermSyntax, written: &Term) -> Result<(), Diagnostic> {
-        let clause = ClauseBuilder::new(&[]).matching_something(left, written)?.building(right)?.finish();
+    fn add_exactly(
+        &mut self,
+        left: &Guarded,
+        right: &TermSyntax,
+        written: &Term,
+        tests: &SortTests,
+    ) -> Result<(), Diagnostic> {
+        let clause =
+            ClauseBuilder::new(&[]).testing(tests).matching_something(left, written)?.building(right)?.finish();
         let index = self.clauses.len();
         match clause.pattern.as_ref().and_then(|pattern| pattern.required_head()) {
             Some(head) => {

@@ -11,6 +11,7 @@ use super::compute::{Value, compute, evaluate};
 use super::matches::Matches;
 use super::pattern::{Pattern, Reach};
 use super::reduction::{Fallback, Staged};
+use super::sorts::Classifier;
 use super::{Bindings, Clause, ClauseBuilder, Equations, Slot};
 use crate::budget::{Meter, Stop};
 use crate::error::{Cause, Diagnostic, Error};
@@ -51,6 +52,7 @@ pub(crate) struct Reducer<'a> {
     pub(super) choices: Vec<Choice<'a>>,
     pub(super) remembered: FxHashMap<Term, Term>,
     pub(super) account: Account,
+    pub(super) classifier: Option<Box<Classifier<'a>>>,
     truth: Option<[Term; 2]>,
 }
 
@@ -67,6 +69,7 @@ impl<'a> Reducer<'a> {
             choices,
             remembered,
             account: Account::new(),
+            classifier: None,
             truth: None,
         }
     }
@@ -191,6 +194,11 @@ impl<'a> Reducer<'a> {
                 }
                 Instruction::HasSort(sorts) => {
                     if !self.values.pop().is_some_and(|term| sorts.admits(&term)) {
+                        self.backtrack()?;
+                    }
+                }
+                Instruction::InSort(sort) => {
+                    if !self.values.pop().map_or(Ok(false), |term| self.is_of_sort(*sort, &term))? {
                         self.backtrack()?;
                     }
                 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::clause::{Duty, Instruction};
 use super::pattern::{Extension, Kind, Pattern, Reach};
-use super::{Clause, ClauseBuilder, Slot};
+use super::{Clause, ClauseBuilder, Condition, Slot};
 use crate::term::{Head, Role, SortSet, Symbol, Term};
 
 const REST: &str = "_#rest";
@@ -18,6 +18,19 @@ pub(crate) enum Requirement {
     /// The pattern, and the term whose normal form it must match.
     Match(Term, Term),
     Sort(Term, SortSet),
+}
+
+impl Requirement {
+    fn tree(&self) -> Condition {
+        let is_true = |term: &Term| term.children().is_empty() && term.symbol().is_some_and(|it| it.name() == "true");
+        match self {
+            Self::Equal(left, right) if is_true(right) => Condition::of_truth(left),
+            Self::Equal(left, right) => Condition::Equal(left.clone(), right.clone()),
+            Self::Match(pattern, subject) => Condition::Match { pattern: pattern.clone(), subject: subject.clone() },
+            // A sort has a lower number than those below it.
+            Self::Sort(term, sorts) => Condition::Sort(term.clone(), sorts.iter().next().unwrap_or_default().into()),
+        }
+    }
 }
 
 /// A variable that is used before anything binds it.
@@ -84,6 +97,11 @@ impl SortedClause<'_> {
         let clause = &mut builder.clause;
         (clause.reach, clause.duty) = (self.reach.unwrap_or_default(), self.duty);
         (clause.condition, clause.templates) = (self.description, self.templates.to_vec());
+        clause.requirement = match self.condition {
+            [] => None,
+            [only] => Some(Box::new(only.tree())),
+            several => Some(Box::new(Condition::And(several.iter().map(Requirement::tree).collect()))),
+        };
         Ok(builder.finish())
     }
 }

@@ -185,7 +185,7 @@ impl<'a> Compiler<'a> {
 
     /// Compiles a pattern and brings the variables that it is sure to bind into scope.
     fn bind(&mut self, pattern: &Guarded) -> Result<Clause, Diagnostic> {
-        let clause = ClauseBuilder::new(&self.scope).matching(pattern)?.finish();
+        let clause = ClauseBuilder::new(&self.scope).testing(self.names.sort_tests()).matching(pattern)?.finish();
         self.mentioned.extend(clause.uses());
         self.scope.resize(clause.names().len(), Symbol::new(""));
         for &slot in clause.binds() {

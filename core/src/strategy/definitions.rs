@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::Calculus;
 use super::tree::{Law, Node, Tactic};
 use crate::error::{Cause, Diagnostic, Source};
-use crate::rewrite::Equations;
+use crate::rewrite::{Equations, NamedSorts, SortId, SortTests};
 use crate::syntax::{BUILT_IN_FORMS, Callees, Name, ParameterKind};
 use crate::term::{Notation, Signature};
 
@@ -51,6 +51,8 @@ pub struct Definition {
     pub requires: Option<String>,
     /// The postcondition of a tactic's contract, as written.
     pub ensures: Option<String>,
+    /// Whether the contract of a tactic allows it to fail.
+    pub may_fail: bool,
     /// Its documentation.
     pub doc: String,
     /// The name of the library that defines it.
@@ -69,22 +71,64 @@ impl Definition {
 
 pub(crate) type Callee = Arc<Definition>;
 
-/// The laws and tactics that can be named in some place.
+/// The laws, tactics and sorts that can be named in some place.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Names(IndexMap<String, Callee>);
+pub(crate) struct Names {
+    callees: IndexMap<String, Callee>,
+    sorts: IndexMap<String, SortId>,
+    tests: SortTests,
+}
 
 impl Names {
     /// Hides any earlier definition of the name.
     pub fn define(&mut self, callee: Callee) {
-        self.0.insert(callee.name.clone(), callee);
+        self.callees.insert(callee.name.clone(), callee);
     }
 
     pub fn get(&self, name: &str) -> Option<&Callee> {
-        self.0.get(name)
+        self.callees.get(name)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Callee> {
-        self.0.values()
+        self.callees.values()
+    }
+
+    /// Hides any earlier sort of the name.
+    pub fn define_sort(&mut self, name: &str, sort: SortId) {
+        if self.sorts.contains_key(name) {
+            self.sorts.shift_remove(name);
+        }
+        self.sorts.insert(name.to_owned(), sort);
+    }
+
+    pub fn sort(&self, name: &str) -> Option<SortId> {
+        self.sorts.get(name).copied()
+    }
+
+    /// In the order of their declarations.
+    #[allow(dead_code)]
+    pub fn sorts(&self) -> impl Iterator<Item = SortId> {
+        self.sorts.values().copied()
+    }
+
+    pub fn sort_names(&self) -> impl Iterator<Item = &str> {
+        self.sorts.keys().map(String::as_str)
+    }
+
+    /// Lets conditions test the sorts so far, but for those with the name of one of these functions.
+    pub fn test_sorts<'f>(&mut self, functions: impl Iterator<Item = &'f String>) {
+        let mut tests: rustc_hash::FxHashMap<_, _> = self.sorts.clone().into_iter().collect();
+        functions.for_each(|function| _ = tests.remove(function));
+        self.tests = Arc::new(tests);
+    }
+
+    pub fn sort_tests(&self) -> &SortTests {
+        &self.tests
+    }
+
+    /// The same sorts, and no law or tactic.
+    pub fn only_sorts(&self) -> Self {
+        Self { callees: IndexMap::new(), sorts: self.sorts.clone(), tests: self.tests.clone() }
     }
 
     /// `local` are other names that could have been meant.
@@ -93,7 +137,10 @@ impl Names {
             let words = BUILT_IN_FORMS.into_iter().chain(["skip", "fail", "diverge"]);
             let fault = Diagnostic::new(Cause::UnknownName, format!("there is no law or tactic named `{}`", name.text))
                 .at(name.span.clone())
-                .suggesting(&name.text, self.0.keys().map(String::as_str).chain(words).chain(local.iter().copied()));
+                .suggesting(
+                    &name.text,
+                    self.callees.keys().map(String::as_str).chain(words).chain(local.iter().copied()),
+                );
             match name.text.as_str() {
                 "id" | "idle" => fault.with_help("write `skip`"),
                 "not" => fault.with_help("write `fails s`"),
@@ -110,7 +157,7 @@ impl Callees for Names {
     }
 
     fn defines(&self, name: &str) -> bool {
-        self.0.contains_key(name)
+        self.callees.contains_key(name)
     }
 }
 
@@ -126,6 +173,12 @@ pub(crate) struct Definitions {
     pub calculus: Option<Arc<dyn Calculus>>,
     /// If there is one, it reads strategies instead of our own grammar.
     pub dialect: Option<Arc<dyn StrategyDialect>>,
+}
+
+impl Definitions {
+    pub fn sorts(&self) -> &NamedSorts {
+        self.equations.named_sorts()
+    }
 }
 
 /// Another notation for strategies.

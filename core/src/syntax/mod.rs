@@ -14,7 +14,7 @@ mod token;
 
 pub use highlight::{Highlight, highlight};
 pub use parameter::ParameterKind;
-pub(crate) use predicate::{PredicateForm, PredicateSyntax, parse_predicate};
+pub(crate) use predicate::{PREDICATE_WORDS, PredicateForm, PredicateSyntax, parse_predicate};
 pub(crate) use rule::{Guarded, RuleSyntax, parse_rule};
 pub(crate) use strategy::{
     ArgumentSyntax, BUILT_IN_FORMS, CalleeKind, Callees, Name, RESERVED_WORDS, StrategyForm, StrategySyntax, Unary,

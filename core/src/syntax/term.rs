@@ -22,6 +22,8 @@ pub(crate) enum Dialect<'a> {
     NamedPattern,
     /// A pattern in which `:=` may stand.
     Condition,
+    /// The form of a sort: no variables, but a name with dots after it is a run.
+    Form,
 }
 
 impl TermSyntax {
@@ -206,6 +208,10 @@ impl<'a> Reader<'a> {
                 Err(_) => Head::BigNatural(Arc::new(digits.parse::<BigUint>().map_err(|_| self.expected("a number"))?)),
             },
             Token::Text(ref mut text) => Head::Text(Arc::new(std::mem::take(text))),
+            Token::Variable { run, .. } if matches!(self.dialect, Dialect::Form) => {
+                let help = format!("write the name of a sort, such as `Any{}`", if run { "..." } else { "" });
+                return Err(Diagnostic::syntax(self.span.clone(), "a form has no variables").with_help(help));
+            }
             Token::Variable { name, run } => return self.variable(name, run),
             Token::Mark(_) | Token::End => return Err(self.expected("a term")),
         };
@@ -219,6 +225,12 @@ impl<'a> Reader<'a> {
     }
 
     fn name(&mut self, name: &'a str) -> Result<Expecting, Diagnostic> {
+        let rest = &self.text[self.span.end..];
+        if let (Dialect::Form, Some(dots)) = (self.dialect, ["...", "…"].iter().find(|dots| rest.starts_with(**dots)))
+        {
+            self.span.end += dots.len();
+            return self.variable(name, true);
+        }
         let head = Head::Symbol(self.symbol(name));
         let span = self.advance()?;
         if self.token != Token::Mark("(") {

@@ -77,7 +77,7 @@ impl Contract {
             (Some(formula), Some(text)) => Predicate::new(text, formula.clone(), definitions),
             _ => Predicate::always(definitions),
         };
-        (source.requires.is_some() || source.ensures.is_some()).then(|| Self {
+        source.has_contract().then(|| Self {
             tactic: definition.name.clone(),
             requires: predicate(&source.requires, &definition.requires),
             ensures: predicate(&source.ensures, &definition.ensures),

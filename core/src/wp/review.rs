@@ -33,7 +33,7 @@ impl Library {
     /// Reviews the tactics of the [last part](Self::parts), one for each item. They share the budget.
     pub fn review_all<'a>(&'a self, budget: &Budget) -> impl Iterator<Item = Review> + 'a {
         let meter = Meter::start(budget);
-        let own = self.tactic_sources().iter().enumerate().filter(|(_, source)| source.part + 1 == self.parts().len());
+        let own = self.tactic_sources().iter().enumerate().filter(|(_, source)| source.is_own);
         own.map(move |(tactic, _)| self.review_numbered(tactic, &meter.remaining()))
     }
 
@@ -58,9 +58,8 @@ impl Library {
                 contract.decide(&solver, outline.step, promise, self.call_of(tactic).as_ref())
             };
             let contract = contract.clone().zip(promise).map(decide);
-            let place =
-                |warning: Diagnostic| source.document.locate(&source.body, warning.into_warning()).in_definition(name);
-            let reviewer = Reviewer { solver: &solver, name, text: &source.body.value };
+            let place = |warning: Diagnostic| source.locate(warning.into_warning()).in_definition(name);
+            let reviewer = Reviewer { solver: &solver, name, text: &self.all_definitions().tactics[tactic].text };
             let warnings = reviewer.warnings(&outline).into_iter().map(place).collect();
             Ok(Review { tactic: name.clone(), warnings, contract, stop: solver.was_stopped() })
         };

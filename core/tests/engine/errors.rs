@@ -61,7 +61,7 @@ fn faults_in_the_fields_of_a_library() {
         ["", ""],
         &[
             (r#"Library(format: «99», shape: Unheard(of))"#, Cause::Format, "format 99"),
-            (r#"Library(format /* new */ : /* too */ «+2», name: "n")"#, Cause::Format, "format +2"),
+            (r#"Library(format /* new */ : /* too */ «+3», name: "n")"#, Cause::Format, "format +3"),
             (r#"Library(format: «1_0», name: "n")"#, Cause::Format, "format 1_0"),
             (r#"Library(format: «99999999999», name: "n")"#, Cause::Format, "format 99999999999"),
             ("Library(format: 1, name: \"n\", equations: [\"a -> \\\n   f(«?x»)\"])", Cause::Unbound, "?x"),

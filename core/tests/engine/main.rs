@@ -12,6 +12,7 @@ mod matching;
 mod printing;
 mod reference;
 mod semantics;
+mod sorts;
 mod support;
 mod typing;
 mod worked;

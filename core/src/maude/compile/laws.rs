@@ -112,6 +112,7 @@ pub fn definition(
         provided: Vec::new(),
         requires: None,
         ensures: None,
+        may_fail: false,
         doc: docs.collect::<Vec<_>>().join("\n\n"),
         library: statements.first().map(|statement| statement.module.to_string()).unwrap_or_default(),
         index,

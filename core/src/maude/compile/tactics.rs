@@ -1,14 +1,14 @@
 //! Declared strategies as tactics. A call runs every definition whose patterns match its arguments.
 
 use super::laws::definition;
-use super::{Compiler, Dialect};
+use super::{Compiler, Declared, Dialect};
 use crate::error::{Diagnostic, Source};
 use crate::maude::read::{Body, Scope, Statement, Type};
 use crate::strategy::{DefinitionKind, Form, Law, Names, Node, Parameter, Tactic};
 use crate::syntax::ParameterKind;
 
 /// They are numbered as in the signature, and `all` comes last.
-pub fn compile(dialect: &Dialect, laws: &[Law], names: &mut Names) -> Result<Vec<Tactic>, Diagnostic> {
+pub fn compile(dialect: &Dialect, laws: &[Law], names: &mut Names) -> Result<(Vec<Tactic>, Vec<Declared>), Diagnostic> {
     let (module, signature) = (&dialect.vocabulary.module, dialect.vocabulary.signature());
     let mut groups: Vec<Vec<&Statement>> = vec![Vec::new(); signature.strategies.len()];
     for statement in module.statements().filter(|statement| statement.is_executable) {
@@ -18,34 +18,32 @@ pub fn compile(dialect: &Dialect, laws: &[Law], names: &mut Names) -> Result<Vec
             groups[index].push(statement);
         }
     }
-    let mut tactics = Vec::new();
+    let (mut tactics, mut declared) = (Vec::new(), Vec::new());
     for (index, (rank, group)) in signature.strategies.values().zip(groups).enumerate() {
-        let (mut text, mut options) = (String::new(), Vec::new());
+        let (mut text, mut options, mut places) = (String::new(), Vec::new(), Vec::new());
         for statement in &group {
             let mut compiler = Compiler::new(dialect, laws, statement.tokens.source());
             compiler.shift = text.len().wrapping_sub(statement.tokens.span().start);
             options.push(compiler.definition(statement)?);
+            places.push((text.len(), statement.tokens.source().clone(), statement.tokens.span()));
             text.extend([statement.tokens.text(), " .\n"]);
         }
         let body = Node::choice(options, 0..text.len());
         tactics.push(Tactic { name: rank.name.clone(), text: text.into(), body, may_recur: true });
         let parameter =
             |of: &Type| Parameter { name: of.sort.to_string(), kind: ParameterKind::Term, is_optional: false };
+        let parameters = rank.domain.iter().map(parameter).collect();
+        let callee = definition(&rank.name, DefinitionKind::Tactic, index, parameters, &group);
         if names.get(&rank.name).is_none_or(|other| other.parameters.len() > rank.domain.len()) {
-            names.define(definition(
-                &rank.name,
-                DefinitionKind::Tactic,
-                index,
-                rank.domain.iter().map(parameter).collect(),
-                &group,
-            ));
+            names.define(callee.clone());
         }
+        declared.push(Declared::new(callee, rank, places, &dialect.vocabulary));
     }
     let source = Source::new("strategy", "all");
     let body = Compiler::new(dialect, laws, &source).all(Scope::Anywhere, &(0..3));
     tactics.push(Tactic { name: "all".into(), text: source.text.clone(), body, may_recur: true });
     settle_recursion(&mut tactics);
-    Ok(tactics)
+    Ok((tactics, declared))
 }
 
 /// A tactic cannot recur if none of those that it calls can.

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::module::Heading;
 use super::module::{Contents, Syntax};
 use super::{Module, Reading};
 use crate::error::{Cause, Diagnostic, Error};
@@ -107,14 +108,23 @@ impl Definer<'_, '_> {
             "strat" | "strats" => {
                 let names = rest.take(rest.find(1, |index| matches!(rest.get(index), ":" | "@")).unwrap_or(1));
                 let (domain, range) = strategy_arity(&mut rest)?;
+                let mut heading = Heading { sentence: sentence.clone(), metadata: None };
                 if !rest.is_empty() {
-                    rest.bracketed("[")?.expect("metadata")?;
+                    let mut attributes = rest.bracketed("[")?;
+                    attributes.expect("metadata")?;
+                    heading.metadata = Some(attributes.take(1));
                 }
                 domain.iter().chain([&range]).for_each(|it| self.require(&it.sort, sentence));
                 let rank = |name: &str| {
                     (Rank { name: name.into(), domain: domain.clone(), range: range.clone() }, owner.clone())
                 };
                 self.contents().strategies.extend(names.iter().map(rank));
+                for (rank, _) in names.iter().map(rank) {
+                    // A declaration that only repeats another leaves its contract alone.
+                    if heading.metadata.is_some() || !self.contents().headings.contains_key(&rank) {
+                        self.contents().headings.insert(rank, heading.clone());
+                    }
+                }
             }
             other if IMPORTS.contains(&other) || STATEMENTS.contains(&other) => {}
             other => return Err(suggest_keyword(sentence.expected("a declaration or a statement"), other)),

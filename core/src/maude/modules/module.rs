@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::error::{Cause, Diagnostic};
 use crate::maude::read::grammar::Grammar;
 use crate::maude::read::signature::Declaration;
-use crate::maude::read::{Name, Owner, Rank, Reader, Signature, Sorts, Statement, Variables};
+use crate::maude::read::{Name, Owner, Rank, Reader, Signature, Sorts, Statement, Tokens, Variables};
 
 type Set<T> = IndexSet<T, FxBuildHasher>;
 
@@ -19,6 +19,14 @@ pub struct Parameter {
     pub theory: Arc<Module>,
 }
 
+/// Where a strategy is declared.
+#[derive(Clone, Debug)]
+pub struct Heading {
+    pub sentence: Tokens,
+    /// The string after `metadata`.
+    pub metadata: Option<Tokens>,
+}
+
 /// What a module declares and states, imports first.
 #[derive(Clone, Debug, Default)]
 pub struct Contents {
@@ -27,6 +35,8 @@ pub struct Contents {
     pub subsorts: Set<(Name, Name, Owner)>,
     pub operators: Set<Arc<Declaration>>,
     pub strategies: Set<(Rank, Owner)>,
+    /// The declarations of the strategies, as they were written.
+    pub headings: IndexMap<Rank, Heading, FxBuildHasher>,
     pub statements: Set<Arc<Statement>>,
 }
 
@@ -38,6 +48,7 @@ impl Contents {
         self.subsorts.extend(other.subsorts.iter().cloned());
         self.operators.extend(other.operators.iter().cloned());
         self.strategies.extend(other.strategies.iter().cloned());
+        self.headings.extend(other.headings.iter().map(|(rank, heading)| (rank.clone(), heading.clone())));
         self.statements.extend(other.statements.iter().cloned());
     }
 

@@ -70,6 +70,7 @@ impl<'a> Translation<'a> {
             subsorts: old.subsorts.iter().filter_map(subsort).collect(),
             operators: old.operators.iter().filter_map(|it| self.declaration(it).map(Arc::new)).collect(),
             strategies: old.strategies.iter().filter_map(strategy).collect(),
+            headings: old.headings.iter().map(|(rank, it)| (self.rank(rank, &self.strategies), it.clone())).collect(),
             statements: old.statements.iter().filter_map(|it| self.statement(it).map(Arc::new)).collect(),
         }
     }

@@ -79,7 +79,19 @@ impl<'a> Reader<'a> {
         let (index, parameters) = (self.definitions.laws.len() + self.arbitrary.len(), vec![parameter; arguments]);
         let (kind, (text, provided, requires, ensures, doc, library)) = (DefinitionKind::Law, Default::default());
         self.arbitrary.push(name.clone());
-        let law = Definition { name, kind, parameters, text, provided, requires, ensures, doc, library, index };
+        let law = Definition {
+            name,
+            kind,
+            parameters,
+            text,
+            provided,
+            requires,
+            ensures,
+            may_fail: false,
+            doc,
+            library,
+            index,
+        };
         self.names.define(Arc::new(law));
     }
 }

@@ -132,7 +132,8 @@ impl<'a> Renaming<'a> {
                 format!("`{new}` is already defined, by `{}`", other.library),
             ));
         }
-        let (definitions, mut names) = (library.all_definitions().clone(), Names::default());
+        let (definitions, mut names) =
+            (library.all_definitions().clone(), library.all_definitions().names.only_sorts());
         for callee in definitions.names.iter() {
             let renamed = || Arc::new(Definition { name: new.to_owned(), ..Definition::clone(callee) });
             names.define(if callee.name == old { renamed() } else { callee.clone() });

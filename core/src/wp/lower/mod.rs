@@ -93,7 +93,7 @@ impl<'l, 'a> Lowering<'l, 'a> {
 
     /// The sets of a tactic's contract, if it has one.
     pub fn promise(&mut self, tactic: usize) -> Option<Promise<'a>> {
-        let source = self.library.tactic_sources().get(tactic)?;
+        let source = self.library.tactic_sources().get(tactic).filter(|source| !source.may_fail)?;
         let mut set =
             |formula: &Option<_>, text: &Option<String>| Some(self.predicate(formula.as_ref()?, text.as_ref()?));
         let requires = set(&source.requires, &source.definition.requires);

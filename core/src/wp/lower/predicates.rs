@@ -24,6 +24,7 @@ impl<'a> Lowering<'_, 'a> {
             Formula::And(parts) => sets.intersection(each(parts)?),
             Formula::Or(parts) => sets.union(each(parts)?),
             Formula::Not(inside) => !self.formula(inside)?,
+            Formula::Sort(_) => return None,
             _ if self.opacity().is_some() => return None,
             Formula::Leaf => sets.leaves(),
             Formula::Is(clause) => {

@@ -2,23 +2,35 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Formula;
+use super::{Bindings, Clause, Equations, Reducer, SortId};
 use crate::budget::Meter;
 use crate::error::Error;
-use crate::rewrite::{Bindings, Clause, Reducer};
-use crate::strategy::Definitions;
-use crate::term::{Location, Term};
+use crate::syntax::PredicateForm;
+use crate::term::Term;
 
-pub(super) struct Judge<'a> {
-    definitions: &'a Definitions,
-    reducer: Reducer<'a>,
+/// A compiled predicate. Laws are given by number.
+pub(crate) type Formula = PredicateForm<Box<Clause>, usize, SortId>;
+
+/// The laws that a formula names.
+pub(crate) trait Laws {
+    fn applies<'a>(&'a self, law: usize, term: &Term, reducer: &mut Reducer<'a>) -> Result<bool, Error>;
+}
+
+pub(crate) struct Judge<'a> {
+    laws: &'a (dyn Laws + Sync),
+    pub reducer: Reducer<'a>,
     /// For a formula that searches, and a subterm: whether the search finds something there.
-    searched: FxHashMap<(*const Formula, Term), bool>,
+    searched: FxHashMap<(usize, Term), bool>,
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(definitions: &'a Definitions, meter: Meter) -> Self {
-        Self { definitions, reducer: Reducer::new(&definitions.equations, meter), searched: FxHashMap::default() }
+    pub fn new(equations: &'a Equations, laws: &'a (dyn Laws + Sync), meter: Meter) -> Self {
+        Self { laws, reducer: Reducer::new(equations, meter), searched: FxHashMap::default() }
+    }
+
+    /// How many answers it remembers.
+    pub(super) fn weight(&self) -> usize {
+        self.searched.len()
     }
 
     pub fn holds(&mut self, formula: &'a Formula, term: &Term) -> Result<bool, Error> {
@@ -28,6 +40,7 @@ impl<'a> Judge<'a> {
             Formula::True => true,
             Formula::False => false,
             Formula::Leaf => term.children().is_empty(),
+            Formula::Sort(sort) => self.reducer.is_of_sort(*sort, term)?,
             Formula::Is(clause) => self.matches(clause, term)?,
             Formula::Applies(law) => self.applies(*law, term)?,
             Formula::Not(inner) => !self.holds(inner, term)?,
@@ -44,12 +57,8 @@ impl<'a> Judge<'a> {
         })
     }
 
-    /// A law written in Rust is asked about the subterm alone, without what the terms around it declare.
     fn applies(&mut self, law: usize, term: &Term) -> Result<bool, Error> {
-        match self.definitions.native_applies(law, term, &Location::root()) {
-            Some(applies) => Ok(applies),
-            None => Ok(self.definitions.first_application(law, term, &mut self.reducer)?.is_some()),
-        }
+        self.laws.applies(law, term, &mut self.reducer)
     }
 
     fn matches(&mut self, clause: &'a Clause, term: &Term) -> Result<bool, Error> {
@@ -63,7 +72,7 @@ impl<'a> Judge<'a> {
         root: &Term,
         is_wanted: &dyn Fn(&mut Self, &Term) -> Result<bool, Error>,
     ) -> Result<bool, Error> {
-        let key = |term: &Term| (std::ptr::from_ref(formula), term.clone());
+        let key = |term: &Term| (std::ptr::from_ref(formula).addr(), term.clone());
         let mut ancestors: Vec<(&Term, usize)> = Vec::new();
         let mut next = Some(root);
         loop {
