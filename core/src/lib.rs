@@ -92,11 +92,8 @@ mod development;
 
 pub mod workbench;
 
-/// What only the editor and the command line need. It may change in any release.
 #[doc(hidden)]
-pub mod unstable {
-    pub use crate::library::modules_with_strategies;
-}
+pub mod unstable;
 
 pub use budget::{Budget, Cancel, Stop};
 pub use development::{

@@ -181,3 +181,20 @@ fn a_question_on_the_way_does_not_cost_the_new_development() {
     window.press(Key::Enter);
     assert!(folder.path().join("other.ron").exists());
 }
+
+#[test]
+fn a_save_keeps_comments_layout_and_line_ends() {
+    let folder = Folder::new();
+    let text = "// Mine\r\nDevelopment(format: 1,\r\n  libraries: [\"arithmetic\"], start: \"a + b\", /* none yet */ steps: [\r\n  ])\r\n";
+    let file = folder.write("work.ron", text);
+    let mut window = Window::open(&folder, Some(&file));
+    window.apply("add_com");
+    window.ctrl(Key::S);
+    let saved = fs::read_to_string(&file).unwrap();
+    let (steps, others): (Vec<&str>, Vec<&str>) =
+        saved.split_inclusive('\n').partition(|line| line.contains("add_com"));
+    assert!(others.concat() == text && steps[0].ends_with("),\r\n"), "{saved}");
+    window.apply("add_com");
+    window.ctrl(Key::S);
+    assert_eq!(window.editor().title(), "work.ron — Uriel");
+}

@@ -72,7 +72,9 @@ pub struct Editor {
 impl Editor {
     /// An editor that draws in `context`.
     pub fn new(context: &egui::Context, options: Options) -> Self {
-        let settings = Settings::load(options.data_folder.as_deref());
+        let (settings, unread) = Settings::load(options.data_folder.as_deref());
+        let message = (!unread.is_empty())
+            .then(|| format!("These settings could not be read, and have their defaults: {}", unread.join(", ")));
         theme::install(context);
         context.set_theme(settings.theme);
         let (mut workers, crashes) = Workers::new(context, settings.budget());
@@ -94,7 +96,7 @@ impl Editor {
             keys: keyboard::Queue::default(),
             refocus: None,
             marks: Marks::default(),
-            message: None,
+            message,
             title: String::new(),
             is_closing: false,
         };

@@ -130,6 +130,8 @@ pub struct Development {
     pub(super) current: StepId,
     /// The texts of the obligations that are taken on trust, each with the reason.
     pub(super) assumed: Vec<(String, String)>,
+    /// The text that it was read from.
+    pub(super) written: Option<Arc<str>>,
 }
 
 impl Development {
@@ -256,6 +258,7 @@ impl Development {
             choose: alternative.number().unwrap_or_default(),
             result: Some(alternative.fingerprint()),
             note: String::new(),
+            written: None,
         })
     }
 
@@ -278,7 +281,7 @@ impl Development {
             let Some(after) = (index == id.0).then_some(StepId(record.after)).or(copies[record.after]) else {
                 continue;
             };
-            let (record, state) = (Record { after: after.0, ..Record::clone(record) }, state.clone());
+            let (record, state) = (Record { after: after.0, written: None, ..Record::clone(record) }, state.clone());
             copies[index] = Some(self.push(Arc::new(record), state));
         }
         let copy = copies.get(id.0).copied().flatten().unwrap_or(id);
@@ -317,6 +320,7 @@ impl Development {
             current: self.current.0,
             assumed: self.assumed.clone(),
             places: None,
+            written: self.written.clone(),
         }
     }
 }

@@ -6,6 +6,7 @@ mod recording;
 mod replay;
 mod schema;
 mod setup;
+mod writing;
 
 pub use assessment::{Assessment, Assumption, Trusted};
 pub use history::{Development, Raised, Step, StepId, StepState};

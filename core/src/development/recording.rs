@@ -1,6 +1,5 @@
 //! A development as a file describes it. Nothing in it has been run, so nothing in it is trusted.
 
-use std::fmt::Write as _;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -8,8 +7,6 @@ use super::Setup;
 use super::schema::{DevelopmentFile, FORMAT};
 use crate::error::{Cause, Diagnostic};
 use crate::files::{Document, Text, read_text};
-use crate::library::is_path;
-use crate::term::quote;
 
 /// One step, as written.
 #[derive(Clone, Debug)]
@@ -21,6 +18,8 @@ pub(super) struct Record {
     pub choose: usize,
     pub result: Option<u64>,
     pub note: String,
+    /// Its index among the steps of the [text that was read](Recording::written), if it is one of them.
+    pub written: Option<usize>,
 }
 
 /// Where the parts of a [`Setup`] stand in their file.
@@ -43,12 +42,14 @@ pub struct Recording {
     /// The texts of the obligations that are taken on trust, each with the reason.
     pub(super) assumed: Vec<(String, String)>,
     pub(super) places: Option<Arc<Places>>,
+    /// The text that it was read from, whose comments and layout are kept.
+    pub(super) written: Option<Arc<str>>,
 }
 
 impl Recording {
     /// One with no steps.
     pub fn new(setup: Setup) -> Self {
-        Self { setup, records: Vec::new(), current: 0, assumed: Vec::new(), places: None }
+        Self { setup, records: Vec::new(), current: 0, assumed: Vec::new(), places: None, written: None }
     }
 
     /// Reads a development file.
@@ -86,7 +87,8 @@ impl Recording {
                 })
             });
             let (result, apply) = (result.transpose()?, step.apply.value);
-            records.push(Arc::new(Record { after, at: step.at, apply, choose: step.choose, result, note: step.note }));
+            let (at, choose, note) = (step.at, step.choose, step.note);
+            records.push(Arc::new(Record { after, at, apply, choose, result, note, written: Some(index) }));
         }
         let current = file.current.unwrap_or(records.len());
         if current > records.len() {
@@ -107,7 +109,7 @@ impl Recording {
         };
         let places = Places { document, libraries: file.libraries, declare: file.declare, start: file.start, goal };
         let assumed = file.assumed.into_iter().map(|assumed| (assumed.claim, assumed.note)).collect();
-        Ok(Self { setup, records, current, assumed, places: Some(Arc::new(places)) })
+        Ok(Self { setup, records, current, assumed, places: Some(Arc::new(places)), written: Some(text.into()) })
     }
 
     /// What it starts from.
@@ -152,69 +154,5 @@ impl Recording {
             }
         }
         Self { records, current: numbers[self.current], ..self }
-    }
-
-    /// The text of a file in `folder`, with the paths of its libraries made to fit there.
-    ///
-    /// Each step is one line and new steps go at the end, so a small change gives a small diff.
-    pub fn to_text(&self, folder: impl AsRef<Path>) -> String {
-        let Setup { title, doc, libraries, declare, start, goal, .. } = &self.setup;
-        let libraries: Vec<String> =
-            libraries.iter().map(|name| quote(&rebased(name, &self.setup.folder, folder.as_ref()))).collect();
-        let field = |name: &str, value: &str| {
-            if value.is_empty() { String::new() } else { format!("    {name}: {},\n", quote(value)) }
-        };
-        let mut text = format!("Development(\n    format: {FORMAT},\n{}{}", field("title", title), field("doc", doc));
-        // Writing to a string cannot fail.
-        _ = writeln!(text, "    libraries: [{}],", libraries.join(", "));
-        let lines = |name: &str, lines: Vec<String>| {
-            let lines: String = lines.iter().map(|line| format!("        {line},\n")).collect();
-            if lines.is_empty() { lines } else { format!("    {name}: [\n{lines}    ],\n") }
-        };
-        text.push_str(&lines("declare", declare.iter().map(|declaration| quote(declaration)).collect()));
-        text.extend([field("start", start), field("goal", goal.as_deref().unwrap_or_default())]);
-        text.push_str("    steps: [\n");
-        for (index, record) in self.records.iter().enumerate() {
-            let fields = [
-                (record.after != index).then(|| format!("after: {}", record.after)),
-                (!record.at.is_empty()).then(|| format!("at: {}", quote(&record.at))),
-                Some(format!("apply: {}", quote(&record.apply))),
-                (record.choose > 0).then(|| format!("choose: {}", record.choose)),
-                record.result.map(|result| format!("result: \"{result:016x}\"")),
-                (!record.note.is_empty()).then(|| format!("note: {}", quote(&record.note))),
-            ];
-            _ = writeln!(text, "        Step({}),", fields.into_iter().flatten().collect::<Vec<_>>().join(", "));
-        }
-        text.push_str("    ],\n");
-        let assumed =
-            |(claim, note): &(String, String)| format!("Assumed(claim: {}, note: {})", quote(claim), quote(note));
-        text.push_str(&lines("assumed", self.assumed.iter().map(assumed).collect()));
-        if self.current != self.records.len() {
-            _ = writeln!(text, "    current: {},", self.current);
-        }
-        text + ")\n"
-    }
-}
-
-/// A library's path as seen from another folder. An absolute one becomes relative only if it is inside that folder.
-fn rebased(name: &str, old: &Path, new: &Path) -> String {
-    let resolved = |path: &Path| {
-        let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
-        path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
-    };
-    let (old, new, is_absolute) = (resolved(old), resolved(new), Path::new(name).is_absolute());
-    if !is_path(name) || (old == new && !is_absolute) {
-        return name.to_owned();
-    }
-    let library = resolved(&old.join(name));
-    match pathdiff::diff_paths(&library, &new)
-        .filter(|path| path.is_relative() && (!is_absolute || library.starts_with(&new)))
-    {
-        Some(path) => {
-            let parts: Vec<_> = path.iter().map(|part| part.to_string_lossy()).collect();
-            format!("{}{}", if path.starts_with("..") { "" } else { "./" }, parts.join("/"))
-        }
-        None if is_absolute => name.to_owned(),
-        None => library.display().to_string(),
     }
 }

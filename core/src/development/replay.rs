@@ -62,6 +62,7 @@ impl Recording {
             forks,
             current: StepId::START,
             assumed: self.assumed.clone(),
+            written: self.written.clone(),
         };
         for record in &self.records {
             development.push(record.clone(), StepState::Blocked);
@@ -84,7 +85,8 @@ impl Development {
     /// If the alternative was not computed from the term before that step with this development's library.
     pub fn repair(&mut self, id: StepId, alternative: Alternative, budget: &Budget) -> Result<(), Diagnostic> {
         let Some(old) = self.step(id) else { return Ok(()) };
-        let record = Record { note: old.note().to_owned(), ..self.record_of(old.parent(), &alternative)? };
+        let (note, written) = (old.note().to_owned(), old.record.written);
+        let record = Record { note, written, ..self.record_of(old.parent(), &alternative)? };
         let step = &mut self.steps[id.0 - 1];
         (step.record, step.state) = (Arc::new(record), StepState::Valid(alternative));
         let mut replayer = Replayer::new(&self.library, Meter::start(budget), Fidelity::SameChoice);

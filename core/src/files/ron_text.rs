@@ -6,6 +6,8 @@ use ron::value::RawValue;
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer};
 
+use super::scan::Scan;
+use super::tokens::{escape_length, escapes};
 use crate::error::{Cause, Diagnostic, Source, Span};
 
 /// A string of a [`Document`].
@@ -69,8 +71,22 @@ impl Document {
         let Some(literal) = self.source.text.get(whole.clone()) else { return fault };
         let inside = |offset| whole.start + offset_in_literal(literal, &text.value, offset);
         let span = fault.span().map_or(whole.clone(), |span| inside(span.start)..inside(span.end));
+        let fault = match unmeant_escape(literal, span.start - whole.start).filter(|_| fault.cause() == Cause::Syntax) {
+            Some(escape) => {
+                fault.with_help(format!("in a RON string `{escape}` is an escape; for a backslash, write `\\{escape}`"))
+            }
+            None => fault,
+        };
         fault.at(span).relocated(&self.source)
     }
+}
+
+/// An escape at or just before this place that may have been meant as a backslash and a name, as in `\n. n`.
+fn unmeant_escape(literal: &str, place: usize) -> Option<&str> {
+    let past_name = |end: usize| literal[end..].trim_start_matches(|c: char| c.is_alphanumeric() || c == ' ');
+    let (span, _) = escapes(literal).take_while(|(span, _)| span.start <= place).last()?;
+    let is_binder = literal[span.start + 1..].starts_with(char::is_alphabetic) && past_name(span.end).starts_with('.');
+    (is_binder && !literal.starts_with('r')).then(|| &literal[span])
 }
 
 /// Where byte `offset` of a string's value lies in the literal, which may have escapes.
@@ -83,9 +99,8 @@ fn offset_in_literal(literal: &str, value: &str, offset: usize) -> usize {
         position = past_line_breaks(literal, position);
         let rest = literal.get(position..).unwrap_or_default();
         position += match rest.as_bytes() {
-            [b'\\', b'u', ..] => rest.find('}').map_or(2, |brace| brace + 1),
             [b'\\', b'x', ..] => 4 * c.len_utf8(),
-            [b'\\', ..] => 2,
+            [b'\\', ..] => escape_length(rest).unwrap_or(2),
             _ => c.len_utf8(),
         };
     }
@@ -98,111 +113,6 @@ fn past_line_breaks(literal: &str, mut position: usize) -> usize {
         position = literal.len() - rest.trim_ascii_start().len();
     }
     position
-}
-
-/// One pass over the text, for what RON itself does not accept or does not explain.
-#[derive(Default)]
-struct Scan {
-    /// With plain spaces and quotes where a word processor put others.
-    cleaned: String,
-    /// The first bracket or quote that is not closed as it should be, and what would close it.
-    unclosed: Option<(usize, char)>,
-    /// Where the value of the top-level `format` field starts.
-    format: Option<usize>,
-}
-
-/// What came last, apart from blanks and comments.
-#[derive(Clone, Copy)]
-enum Seen {
-    Format,
-    FormatAndColon,
-    Other,
-}
-
-impl Scan {
-    fn of(text: &str) -> Self {
-        let mut scan = Self { cleaned: String::with_capacity(text.len()), ..Self::default() };
-        let (mut open, mut rest, mut seen) = (Vec::new(), text, Seen::Other);
-        while let Some(c) = rest.chars().next() {
-            let here = scan.cleaned.len();
-            if let Some(length) = verbatim_length(rest, &scan.cleaned) {
-                scan.cleaned.push_str(&rest[..length]);
-                rest = &rest[length..];
-                continue;
-            }
-            rest = &rest[c.len_utf8()..];
-            match c {
-                '"' | '“' | '”' | '„' => {
-                    rest = scan.string(rest, c != '"');
-                    continue;
-                }
-                '(' => open.push((here, ')')),
-                '[' => open.push((here, ']')),
-                ')' | ']' => scan.unclosed = scan.unclosed.or(open.pop().filter(|(_, closing)| *closing != c)),
-                _ => {}
-            }
-            let is_blank = crate::syntax::is_blank(c);
-            scan.cleaned.push(if is_blank && !c.is_ascii() { ' ' } else { c });
-            seen = match seen {
-                _ if is_blank => seen,
-                Seen::Format if c == ':' => Seen::FormatAndColon,
-                Seen::FormatAndColon => {
-                    scan.format = scan.format.or(Some(here));
-                    Seen::Other
-                }
-                _ if open.len() == 1 && scan.cleaned.ends_with("format") => Seen::Format,
-                _ => Seen::Other,
-            };
-        }
-        scan.unclosed = scan.unclosed.or(open.pop());
-        scan
-    }
-
-    /// Copies a string whose opening quote has been taken, and returns what follows it.
-    fn string<'t>(&mut self, inside: &'t str, is_curly: bool) -> &'t str {
-        let (start, mut is_escaped) = (self.cleaned.len(), false);
-        let closing = inside.char_indices().find(|&(_, c)| {
-            let closes = !is_escaped && (c == '"' || (is_curly && matches!(c, '”' | '“')));
-            is_escaped = !is_escaped && c == '\\';
-            closes
-        });
-        self.cleaned.push('"');
-        let Some((end, quote)) = closing else {
-            self.cleaned.push_str(inside);
-            self.unclosed = Some((start, '"'));
-            return "";
-        };
-        self.cleaned.extend([&inside[..end], "\""]);
-        &inside[end + quote.len_utf8()..]
-    }
-}
-
-/// The length of the comment or raw string that `rest` starts with.
-fn verbatim_length(rest: &str, before: &str) -> Option<usize> {
-    let through = |from: usize, end: &str| rest[from..].find(end).map_or(rest.len(), |found| from + found + end.len());
-    match rest.as_bytes() {
-        [b'/', b'/', ..] => Some(through(2, "\n")),
-        [b'/', b'*', ..] => Some(block_comment_length(rest)),
-        [b'r', b'#' | b'"', ..] if !before.ends_with(char::is_alphanumeric) => {
-            let hashes = rest[1..].bytes().take_while(|byte| *byte == b'#').count();
-            rest[1 + hashes..].starts_with('"').then(|| through(hashes + 2, &format!("\"{}", "#".repeat(hashes))))
-        }
-        _ => None,
-    }
-}
-
-/// The length of the `/* */` comment that `rest` starts with. They nest.
-pub(crate) fn block_comment_length(rest: &str) -> usize {
-    let (mut depth, mut length) = (0, 0);
-    while length < rest.len() {
-        (depth, length) = match &rest.as_bytes()[length..] {
-            [b'/', b'*', ..] => (depth + 1, length + 2),
-            [b'*', b'/', ..] if depth == 1 => return length + 2,
-            [b'*', b'/', ..] => (depth - 1, length + 2),
-            _ => (depth, length + 1),
-        };
-    }
-    rest.len()
 }
 
 fn check_format(scan: &Scan, newest: u32) -> Result<(), Diagnostic> {
@@ -231,6 +141,9 @@ fn describe(error: &SpannedError, text: &str, scan: &Scan, kind: &str) -> Diagno
             .suggesting(found, known.iter().copied())
             .at(span.clone())
     };
+    if let Some(fault) = &scan.faulty_string {
+        return fault.clone();
+    }
     match (&error.code, scan.unclosed) {
         _ if text.trim().is_empty() => {
             Diagnostic::syntax(0..0, format!("the file is empty, but should hold `{kind}(format: 1, …)`"))

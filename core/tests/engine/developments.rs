@@ -202,6 +202,86 @@ fn with_own_library(folder: &Path) -> String {
     open(&text, folder).recording().to_text(folder)
 }
 
+const BY_HAND: &str = r##"// Exercise 3
+Development( format: 1,
+  libraries: ["arithmetic" /* for add_id */],
+  start: r#"(0 + x) * (0 + y)"#, // the start
+  steps: [
+    // First the left.
+    Step(at: "0", apply: "add_id"), // a dead end
+    /* Then the right. */
+    (after: 0, apply: "one(add_id)", choose: 0x1) // this one
+  ]
+)
+// The end.
+"##;
+
+#[test]
+fn saving_changes_only_what_has_changed() {
+    let mut development = open(BY_HAND, Path::new(""));
+    let result = |number: usize| {
+        let (_, step) = development.steps().nth(number).unwrap();
+        format!(r#"result: "{:016x}""#, step.alternative().unwrap().fingerprint())
+    };
+    let (first, second) = (result(0), result(1));
+    let kept = BY_HAND.replace(r#""add_id")"#, &format!(r#""add_id", {first})"#));
+    let kept = kept.replace("0x1)", &format!("0x1, {second})"));
+    assert_eq!(saved(&development), kept);
+    assert_eq!(saved(&open(&kept, Path::new(""))), kept);
+
+    take(&mut development, "", "mult_com", 0);
+    let text = saved(&development);
+    assert!(text.contains("), // this one\n    Step(apply: \"mult_com\", result: \""), "{text}");
+    development.remove(development.children(StepId::START)[0]);
+    let text = saved(&development);
+    assert!(text.contains("// First the left.\n    /* Then the right. */\n    (after: 0, apply"), "{text}");
+    assert!(text.starts_with("// Exercise 3\n") && text.ends_with("// The end.\n"), "{text}");
+}
+
+#[test]
+fn whatever_the_layout_and_the_edits_the_saved_text_says_the_same() {
+    let described = |development: &Development| {
+        let steps = development.steps().map(|(_, step)| {
+            format!("{:?} {} {} {} {}", step.parent(), step.location(), step.strategy(), step.choice(), step.note())
+        });
+        (steps.collect::<Vec<_>>(), development.current(), development.setup().clone())
+    };
+    let tokens = r#"Development ( format : 1 , goal : Some ( "leaf" ) , libraries : [ "arithmetic" ¿ ] , start : "a+b" ,
+        steps : [ Step ( apply : "add_com" , note : "n" ¿ ) , ( apply : "skip" ¿ ) , Step ( after : 1 , apply : "add_com" ) ¿ ] ,
+        current : 2 ¿ )"#;
+    for mut rng in cases(300) {
+        let mut text = "/* top */".to_owned();
+        for token in tokens.split_whitespace() {
+            text += if token == "¿" { pick(&mut rng, &["", ","]) } else { token };
+            text += pick(&mut rng, &["", "", " ", "\n", "\n  ", " // c,\n", "/* \n] */"]);
+        }
+        let mut development = open(&text, Path::new(""));
+        for _ in 0..rng.usize(..5) {
+            let ids: Vec<StepId> = development.steps().map(|(id, _)| id).chain([StepId::START]).collect();
+            let id = pick(&mut rng, &ids);
+            match rng.usize(..6) {
+                0 if id != StepId::START => development.remove(id),
+                1 => development.set_note(id, pick(&mut rng, &["", "two\n\"lines\""])),
+                2 => development.go_to(id),
+                3 if id != StepId::START => _ = development.fork(id),
+                4 => {
+                    let mut setup = development.setup().clone();
+                    (setup.title, setup.goal) = (pick(&mut rng, &["", "T"]).to_owned(), None);
+                    setup.libraries = pick(&mut rng, &["logic arithmetic", "arithmetic boxes logic"])
+                        .split(' ')
+                        .map(str::to_owned)
+                        .collect();
+                    development = development.recording().with_setup(setup).replay(&Budget::default()).unwrap();
+                }
+                _ => _ = take(&mut development, "", "add_com", 0),
+            }
+        }
+        let written = saved(&development);
+        assert!(written.starts_with("/* top */"), "{text}\n{written}");
+        assert_eq!(described(&open(&written, Path::new(""))), described(&development), "{text}\n{written}");
+    }
+}
+
 #[test]
 fn the_recorded_result_is_found_when_the_order_has_changed() {
     let folder = tempfile::tempdir().unwrap();

@@ -7,6 +7,7 @@ mod built_in;
 mod developments;
 mod equations;
 mod errors;
+mod files;
 mod layout;
 mod matching;
 mod printing;

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use uriel_assets::Asset;
+use uriel_core::unstable::LineEnding;
 use uriel_core::{Budget, Development, Diagnostic, Error, Recording, Setup, StepId, read_text, write_atomically};
 
 pub use drafts::Drafts;
@@ -133,7 +134,7 @@ pub fn save(recording: &Recording, path: &Path, expected: Option<Digest>) -> Res
         return Err(SaveFault::ChangedOnDisk);
     }
     let text = recording.to_text(path.parent().unwrap_or(&path));
-    write_atomically(&path, &text).map_err(SaveFault::Unwritable)?;
+    write_atomically(&path, &LineEnding::of_file(&path).applied_to(&text)).map_err(SaveFault::Unwritable)?;
     Ok(File { path, digest: Digest::of(&text) })
 }
 

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use super::LibraryDocument;
 use crate::error::{Cause, Diagnostic};
-use crate::files::{read_text, write_atomically};
+use crate::files::{LineEnding, read_text, write_atomically};
 
 #[derive(Clone, Debug)]
 pub(super) struct File {
     pub path: PathBuf,
     /// What it held when it was last read or written.
     text: Arc<str>,
-    ends_lines_as_windows: bool,
+    line_ending: LineEnding,
 }
 
 /// What [`LibraryDocument::reconcile`] found.
@@ -44,8 +44,8 @@ impl LibraryDocument {
     /// If it cannot be read.
     pub fn open(path: &Path) -> Result<Self, Diagnostic> {
         let mut document = Self::from_text(&read_text(path)?);
-        let ends_lines_as_windows = std::fs::read(path).is_ok_and(|bytes| bytes.contains(&b'\r'));
-        document.file = Some(File { path: absolute(path), text: document.text.clone(), ends_lines_as_windows });
+        let line_ending = LineEnding::of_file(path);
+        document.file = Some(File { path: absolute(path), text: document.text.clone(), line_ending });
         Ok(document)
     }
 
@@ -90,9 +90,9 @@ impl LibraryDocument {
     /// # Errors
     /// If the file cannot be written.
     pub fn save_as(&mut self, path: &Path) -> Result<(), Diagnostic> {
-        let ends_lines_as_windows = self.file.as_ref().is_some_and(|file| file.ends_lines_as_windows);
-        write_atomically(path, &self.text.replace('\n', if ends_lines_as_windows { "\r\n" } else { "\n" }))?;
-        self.file = Some(File { path: absolute(path), text: self.text.clone(), ends_lines_as_windows });
+        let line_ending = self.file.as_ref().map_or(LineEnding::Unix, |file| file.line_ending);
+        write_atomically(path, &line_ending.applied_to(&self.text))?;
+        self.file = Some(File { path: absolute(path), text: self.text.clone(), line_ending });
         Ok(())
     }
 

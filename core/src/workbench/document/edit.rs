@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::disk::relative;
-use super::outline::{Kind, Value};
-use super::splice::{Splices, literal};
 use super::{Field, Item, LibraryDocument, Section, Typing};
 use crate::development::Setup;
 use crate::error::{Cause, Diagnostic};
+use crate::files::outline::{Kind, Value};
+use crate::files::{Splices, literal};
 use crate::library::is_path;
 
 /// The order in which new fields are written, whatever they are fields of.
@@ -17,35 +17,15 @@ const KEYS: [&str; 22] = [
     "term", "strategy", "results", "doc", "imports", "signature", "operators", "equations", "laws", "tactics",
 ];
 
-fn rank(key: &str) -> usize {
-    KEYS.iter().position(|known| *known == key).unwrap_or(KEYS.len())
-}
-
 pub(super) fn no_such_item() -> Diagnostic {
     Diagnostic::new(Cause::Syntax, "the library's text is too broken to edit this item")
         .with_help("mend it in the text first")
 }
 
 impl Splices<'_> {
-    /// Gives a field a value, written as RON, or takes the field away.
-    fn put(&mut self, record: &Value, key: &str, value: Option<&dyn Fn(&str) -> String>) {
-        match (record.position(key), value) {
-            (Some(index), Some(value)) => {
-                let entry = &record.entries[index];
-                self.replace(entry.value.span.clone(), value(self.indent(entry.start)));
-            }
-            (Some(index), None) => self.remove(record, index),
-            (None, Some(value)) => {
-                let after = record.entries.iter().rposition(|entry| rank(&entry.key) < rank(key));
-                self.insert(record, after, false, |indent| format!("{key}: {}", value(indent)));
-            }
-            (None, None) => {}
-        }
-    }
-
     fn put_word(&mut self, record: &Value, key: &str, word: Option<&str>) {
         let written = |_: &str| word.unwrap_or_default().to_owned();
-        self.put(record, key, word.and(Some(&written)));
+        self.put(record, key, &KEYS, word.and(Some(&written)));
     }
 }
 
@@ -95,7 +75,7 @@ impl LibraryDocument {
                 edit_axioms(&mut splices, record, word, (!is_empty).then_some(&written));
             }
             _ => match record.get(key) {
-                _ if is_empty && !is_required => splices.put(record, key, None),
+                _ if is_empty && !is_required => splices.put_word(record, key, None),
                 Some(string) => splices.restate(string, text),
                 None => splices.put_word(record, key, Some(&literal(text))),
             },
@@ -202,7 +182,7 @@ impl LibraryDocument {
         match self.list(section) {
             Some(list) => splices.insert(list, after, own_line, |_| written.to_owned()),
             None if own_line => {
-                splices.put(root, section.key(), Some(&|indent| format!("[\n{indent}    {written},\n{indent}]")))
+                splices.put(root, section.key(), &KEYS, Some(&|indent| format!("[\n{indent}    {written},\n{indent}]")))
             }
             None => splices.put_word(root, section.key(), Some(&format!("[{written}]"))),
         }
@@ -241,7 +221,7 @@ fn edit_axioms(splices: &mut Splices<'_>, record: &Value, word: &str, written: O
     };
     match (axioms.values().position(|axiom| axiom.text() == word), written) {
         (Some(index), Some(written)) => splices.replace(axioms.entries[index].value.span.clone(), written.clone()),
-        (Some(_), None) if axioms.entries.len() == 1 => splices.put(record, "axioms", None),
+        (Some(_), None) if axioms.entries.len() == 1 => splices.put_word(record, "axioms", None),
         (Some(index), None) => splices.remove(axioms, index),
         (None, Some(written)) => {
             splices.insert(axioms, axioms.entries.len().checked_sub(1), false, |_| written.clone())

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::LibraryDocument;
-use super::outline::{Kind, Value};
 use crate::error::Diagnostic;
+use crate::files::outline::{Kind, Value};
 
 /// A kind of item.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

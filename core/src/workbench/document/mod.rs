@@ -3,9 +3,7 @@
 mod disk;
 mod edit;
 mod fields;
-mod outline;
 mod rename;
-mod splice;
 #[cfg(test)]
 mod tests;
 mod trials;
@@ -15,12 +13,12 @@ use std::sync::Arc;
 
 pub use disk::{DiskChange, Version};
 pub use fields::{Field, Item, Section, Spot};
-use outline::Value;
 pub use rename::renamed_in;
 pub use trials::{Trial, TrialStanding, test_examples};
 use uriel_assets::Asset;
 
 use crate::error::Diagnostic;
+use crate::files::outline::{self, Value};
 use crate::library::{Library, Reference};
 use crate::term::quote;
 

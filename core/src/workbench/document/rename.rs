@@ -6,10 +6,10 @@
 use std::sync::Arc;
 
 use super::edit::no_such_item;
-use super::splice::Splices;
-use super::{Field, Item, LibraryDocument, Section, outline};
+use super::{Field, Item, LibraryDocument, Section};
 use crate::development::Recording;
 use crate::error::{Cause, Diagnostic};
+use crate::files::{Splices, outline};
 use crate::library::Library;
 use crate::predicate;
 use crate::strategy::{Compiler, Definition, Definitions, Names};
