@@ -24,6 +24,7 @@ const LIBRARY: &str = r#"Library(format: 1, name: "scale",
         Law(name: "zero", rule: "0 + ?a -> ?a"),
         Law(name: "grow", rule: "?a -> s(?a)"),
         Law(name: "start", rule: "a -> spin(a)"),
+        Law(name: "push", rule: "n(?t, ?k) -> n(c(?t, ?k), eval(?k - 1)) if ?k > 0", provided: ["ok(?k)"]),
         Law(name: "split", rule: "?a & ?b -> ?a if ?a = ?b"),
     ],
 )"#;
@@ -105,6 +106,9 @@ fn sizes(library: &Library) -> Result<bool, Error> {
     Ok(growth("once, on 250,000 sums side by side", 250_000, |size| rewrite("once(zero)", wide(0..size)))?
         & growth("topDown, 1,000,000 levels deep", 1_000_000, |size| rewrite("topDown(zero)", deep(size)))?
         & growth("repeat(!topDown), 60,000 steps", 60_000, |size| rewrite("repeat(!topDown(zero))", wide(0..size)))?
+        & growth("repeat, building a term in 500,000 rounds", 500_000, |size| {
+            rewrite("repeat(push)", format!("n(z, {size})"))
+        })?
         & growth("replay of 60,000 steps", 60_000, replay)?)
 }
 

@@ -134,3 +134,23 @@ fn the_editor_can_point_at_subterms_and_list_laws() {
     assert!(matches!(standing("skip-u"), Standing::Inside(found) if *found.location() == inner));
     assert!(matches!(standing("pick"), Standing::DoesNotApply));
 }
+
+#[test]
+fn nothing_rewrites_inside_a_frozen_argument() {
+    let folder = Folder::new();
+    let module =
+        "mod F is sort S . ops a b : -> S . op g : S -> S . op f : S S -> S [frozen (1)] . rl [ab] : a => b . endm";
+    folder.write("f.maude", module);
+    for (arguments, code) in [
+        (&["find", "--to", "is(f(g(b), a))", "f(g(a), a)"][..], 1),
+        (&["find", "--to", "is(f(g(b), a))", "--at", "0.0", "f(g(a), a)"], 1),
+        (&["find", "--to", "is(f(g(a), b))", "f(g(a), a)"], 0),
+        (&["apply", "-s", "ab", "--at", "0", "f(g(a), a)"], 1),
+        (&["apply", "-s", "at(0, ab)", "f(g(a), a)"], 1),
+        (&["apply", "-s", "matchrew f(X:S, Y:S) by X:S using ab", "f(g(a), a)"], 0),
+    ] {
+        let reply = folder.uriel(&[arguments, &["-l", "f.maude"]].concat());
+        assert_eq!(reply.code, code, "{arguments:?}: {reply:?}");
+    }
+    assert!(folder.uriel(&["apply", "-l", "f.maude", "-s", "ab", "--at", "0", "f(a, a)"]).out.contains("frozen"));
+}

@@ -44,7 +44,7 @@ impl Recording {
         };
         let library = setup
             .load(&references, drafts, |index, fault| locate(places.map(|places| &places.declare[index]), fault))?;
-        let start = library.term(&setup.start, budget).map_err(|error| match error {
+        let start = library.term(&setup.start, &meter.remaining()).map_err(|error| match error {
             Error::Invalid(fault) => locate(places.map(|places| &places.start), fault).into(),
             stopped => stopped,
         })?;

@@ -226,7 +226,7 @@ impl UnitCompiler<'_> {
             })
             .map_err(|fault| document.locate(&law.rule, fault))?;
         for proviso in &law.provided {
-            let condition = parse_term(&proviso.value, self.notation, Dialect::Pattern);
+            let condition = parse_term(&proviso.value, self.notation, Dialect::Proviso);
             clause = condition
                 .and_then(|condition| clause.building(&condition))
                 .map_err(|fault| document.locate(proviso, fault))?;

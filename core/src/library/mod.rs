@@ -19,7 +19,7 @@ pub use modules::modules_with_strategies;
 pub use survey::{Offer, Standing};
 
 use crate::budget::{Budget, Meter};
-use crate::error::{Cause, Diagnostic, Error, Source, Span};
+use crate::error::{Diagnostic, Error, Source, Span};
 use crate::files::{Document, Text};
 use crate::predicate::{Formula, Predicate};
 use crate::refinement::{Declarations, Refinement};
@@ -27,9 +27,6 @@ use crate::rewrite::{Reducer, SortId};
 use crate::strategy::{Callee, Definition, Definitions, Strategy};
 use crate::syntax::{Dialect, TermSyntax, parse_term};
 use crate::term::{self, Layout, LayoutOptions, Style, Term};
-
-/// Printing is refused above this many nodes; sharing makes far larger terms easy to compute.
-const MOST_PRINTED_NODES: u64 = 100_000_000;
 
 /// One file of a [`Library`].
 #[derive(Clone, Debug)]
@@ -241,10 +238,7 @@ impl Library {
     /// # Errors
     /// If it has more than a hundred million nodes.
     pub fn print(&self, term: &Term, style: Style) -> Result<String, Diagnostic> {
-        if term.size() > MOST_PRINTED_NODES {
-            let message = format!("the term has {} nodes, and at most {MOST_PRINTED_NODES} are printed", term.size());
-            return Err(Diagnostic::new(Cause::Limit, message));
-        }
+        term::print::check_printable(term)?;
         Ok(term::print(term, &self.0.definitions.notation, style))
     }
 

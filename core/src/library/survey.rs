@@ -161,7 +161,7 @@ impl<'t> Places<'t> {
             by_head.entry(term.head().stable_hash()).or_default().push(here);
             places.push(place);
             if term.size() < TOO_SMALL_TO_REMEMBER || seen.insert(term.address()) {
-                let children = term.children().iter().enumerate().rev();
+                let children = term.children().iter().enumerate().rev().filter(|(index, _)| !term.freezes(*index));
                 pending.extend(children.map(|(index, term)| Place { term, above: Some((here, index)) }));
             }
         }

@@ -390,23 +390,3 @@ impl<'a> Writer<'a> {
         self.plan.extend(operator.format(piece).filter(|_| self.is_exact).map(Work::Format));
     }
 }
-
-/// Collects the text on one line, or on those that `format` asks for.
-#[derive(Default)]
-pub struct Plain(pub String);
-
-impl Sink for Plain {
-    fn enter(&mut self, _: &Term, _: usize) -> bool {
-        true
-    }
-
-    fn token(&mut self, text: &str, _: TokenKind) {
-        self.0.push_str(text);
-    }
-
-    fn gap(&mut self, gap: Gap) {
-        self.0.extend((gap != Gap::Opening).then_some(' '));
-    }
-
-    fn leave(&mut self) {}
-}

@@ -8,13 +8,10 @@ use super::file::Entry;
 use super::read::Parsed;
 use super::{Command, CommandKind, File};
 use crate::budget::{Budget, Meter, Stop};
-use crate::error::{Cause, Diagnostic, Error};
+use crate::error::{Diagnostic, Error};
 use crate::rewrite::{Clause, Reducer, SortedClause};
 use crate::strategy::{Order, Run, Strategy};
-use crate::term::{Location, Term};
-
-/// Sharing makes far larger terms easy to compute.
-const MOST_PRINTED_NODES: u64 = 100_000_000;
+use crate::term::{Equalities, Location, Term};
 
 /// What happens while a [`File`] is run. Terms are written as Maude writes them.
 #[derive(Clone, Copy, Debug)]
@@ -78,6 +75,8 @@ enum Work<'a> {
 struct Session<'a, F> {
     entries: std::slice::Iter<'a, Entry>,
     budget: &'a Budget,
+    /// For the answers of the command that is running.
+    printing: Meter,
     listen: F,
     has_listener: bool,
 }
@@ -136,9 +135,15 @@ impl File {
 
     /// Runs the commands, each with the whole budget, until there are no more or `listen` breaks off.
     pub fn run(&self, budget: &Budget, listen: impl FnMut(Event<'_>) -> ControlFlow<()>) {
-        let mut session = Session { entries: self.entries.iter(), budget, listen, has_listener: true };
+        let mut session = Session {
+            entries: self.entries.iter(),
+            budget,
+            printing: Meter::start(budget),
+            listen,
+            has_listener: true,
+        };
         while let (true, Some(entry)) = (session.has_listener, session.entries.next()) {
-            session.entry(entry);
+            Equalities::default().during(|| session.entry(entry));
         }
     }
 }
@@ -161,6 +166,7 @@ impl<'a, F: FnMut(Event<'_>) -> ControlFlow<()>> Session<'a, F> {
 
     fn command(&mut self, command: &'a Command) {
         let (mut warnings, mut meter, root) = (Vec::new(), Meter::start(self.budget), Location::root());
+        let printing = Meter::start(&self.budget.clone().for_printing());
         let prepared = command.prepare(&mut warnings, &mut meter);
         warnings.iter().for_each(|warning| self.tell(Event::Diagnostic(warning)));
         if let Err(Error::Invalid(fault)) = &prepared {
@@ -177,11 +183,12 @@ impl<'a, F: FnMut(Event<'_>) -> ControlFlow<()>> Session<'a, F> {
             }
         };
         let mut most = prepared.bounds[0];
+        self.printing = printing;
         loop {
             let ending = self.answer(prepared.compiled, &mut work, most);
             let Some(next) = self.end(command, ending).then(|| self.continuation()).flatten() else { return };
             self.tell(Event::Begin(next, command.kind));
-            most = next.bounds[0];
+            (most, self.printing) = (next.bounds[0], Meter::start(&self.budget.clone().for_printing()));
             match &mut work {
                 Work::Single(_) => {}
                 Work::Rewriting(rewriting) => rewriting.renew(self.budget),
@@ -237,12 +244,13 @@ impl<'a, F: FnMut(Event<'_>) -> ControlFlow<()>> Session<'a, F> {
                             .iter()
                             .filter_map(|&slot| Some((goal.names()[slot].name(), bindings[slot].as_ref()?)));
                         let show = |(name, term)| {
-                            Ok((compiled.dialect.vocabulary.short_name(name).to_owned(), shown(compiled, term)?))
+                            Ok((
+                                compiled.dialect.vocabulary.short_name(name).to_owned(),
+                                compiled.dialect.show(term, &mut self.printing)?,
+                            ))
                         };
-                        self.tell(Event::Match {
-                            state,
-                            substitution: &named.map(show).collect::<Result<Vec<_>, Diagnostic>>()?,
-                        });
+                        let substitution = &named.map(show).collect::<Result<Vec<_>, Error>>()?;
+                        self.tell(Event::Match { state, substitution });
                         true
                     }
                     None => false,
@@ -259,21 +267,11 @@ impl<'a, F: FnMut(Event<'_>) -> ControlFlow<()>> Session<'a, F> {
         Ok(ending)
     }
 
-    fn solution(&mut self, compiled: &Compiled, term: &Term) -> Result<(), Diagnostic> {
-        self.tell(Event::Solution {
-            term: &shown(compiled, term)?,
-            sort: compiled.dialect.vocabulary.sorts().name(term.sort()),
-        });
+    fn solution(&mut self, compiled: &Compiled, term: &Term) -> Result<(), Error> {
+        let text = compiled.dialect.show(term, &mut self.printing)?;
+        self.tell(Event::Solution { term: &text, sort: compiled.dialect.vocabulary.sorts().name(term.sort()) });
         Ok(())
     }
-}
-
-fn shown(compiled: &Compiled, term: &Term) -> Result<String, Diagnostic> {
-    if term.size() > MOST_PRINTED_NODES {
-        let message = format!("the result has {} nodes, and at most {MOST_PRINTED_NODES} are printed", term.size());
-        return Err(Diagnostic::new(Cause::Limit, message));
-    }
-    Ok(compiled.dialect.show(term))
 }
 
 fn start<'a>(

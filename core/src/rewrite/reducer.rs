@@ -133,7 +133,10 @@ impl<'a> Reducer<'a> {
                 },
                 Instruction::LoadAndReduce(slot) => self.push_reduced(self.load(clause, base, *slot)?)?,
                 Instruction::Splice(slot) => match self.load(clause, base, *slot)? {
-                    list if *list.head() == Head::List => self.values.extend_from_slice(list.children()),
+                    list if *list.head() == Head::List => {
+                        self.meter.make_room_in(&self.values, list.children().len())?;
+                        self.values.extend_from_slice(list.children());
+                    }
                     single => self.values.push(single),
                 },
                 Instruction::Store(slot) => self.slots[base + slot] = self.values.last().cloned(),
@@ -284,6 +287,11 @@ impl<'a> Reducer<'a> {
     pub(super) fn take_term(&mut self, head: &Head, first: usize) -> Result<Term, Stop> {
         let count = self.values.len() - first;
         self.meter.charge(1 + count)?;
+        if head.axioms().is_some() {
+            let widths =
+                self.values[first..].iter().filter(|it| it.head().is(head)).map(|it| it.whole_and_gaps().0.len());
+            self.meter.make_room(widths.sum::<usize>() * size_of::<Term>())?;
+        }
         let term = Term::new(head.clone(), self.take_values(first));
         self.meter.charge(term.whole_and_gaps().0.len() / 2)?;
         Ok(term)

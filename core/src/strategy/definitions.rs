@@ -141,12 +141,7 @@ impl Names {
                     &name.text,
                     self.callees.keys().map(String::as_str).chain(words).chain(local.iter().copied()),
                 );
-            match name.text.as_str() {
-                "id" | "idle" => fault.with_help("write `skip`"),
-                "not" => fault.with_help("write `fails s`"),
-                "test" | "where" => fault.with_help("write `succs s`"),
-                _ => fault,
-            }
+            super::foreign::hint(&name.text).into_iter().fold(fault, Diagnostic::with_help)
         })
     }
 }

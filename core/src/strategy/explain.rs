@@ -78,6 +78,18 @@ struct Search<'a> {
 }
 
 pub(super) fn misses(strategy: &Strategy, term: &Term, start: &Location, budget: &Budget) -> Result<Vec<Miss>, Error> {
+    if let Some(subterm) = term.at(start).filter(|_| term.is_frozen_along(start.indexes())) {
+        return Ok(vec![Miss {
+            what: strategy.text().trim().to_owned(),
+            location: start.clone(),
+            subterm: subterm.clone(),
+            inside: Location::root(),
+            reason: "this is inside a frozen argument, where no rule rewrites".to_owned(),
+            after: 0,
+            span: strategy.root().span.clone(),
+            closeness: 0,
+        }]);
+    }
     let mut stepper = Stepper::new(strategy.definitions(), Meter::start(budget));
     stepper.is_tracing = true;
     let Some(state) = stepper.state_at(term, start) else { return Ok(Vec::new()) };

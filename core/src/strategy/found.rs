@@ -1,87 +1,13 @@
 //! One result of a strategy while it runs: a term, the provisos raised on the way, and the laws applied.
 
-use std::hash::{Hash, Hasher};
-
 use hashbrown::HashTable;
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 use triomphe::Arc;
 
 use super::environment::Cells;
+use super::provisos::Provisos;
 use super::{Calculus, Context};
 use crate::term::{Location, Term, mix};
-
-/// A `provided` condition of a law that was applied. Two are the same when they say the same in the same place.
-#[derive(Clone, Debug)]
-pub struct Proviso {
-    condition: Term,
-    law: std::sync::Arc<str>,
-    context: Context,
-}
-
-impl Proviso {
-    pub(super) fn new(condition: Term, law: std::sync::Arc<str>, context: Context) -> Self {
-        Self { condition, law, context }
-    }
-
-    /// What is declared where the condition is read.
-    pub(crate) fn context(&self) -> &Context {
-        &self.context
-    }
-
-    /// What must be true.
-    pub fn condition(&self) -> &Term {
-        &self.condition
-    }
-
-    /// The law that first asked for it.
-    pub fn law(&self) -> &str {
-        &self.law
-    }
-}
-
-impl PartialEq for Proviso {
-    fn eq(&self, other: &Self) -> bool {
-        self.condition == other.condition && self.context == other.context
-    }
-}
-
-impl Eq for Proviso {}
-
-impl Hash for Proviso {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.condition.hash(state);
-    }
-}
-
-/// A set, in the order raised. As a list it could grow for ever on a cycle of terms.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Provisos(Option<Arc<IndexSet<Proviso, FxBuildHasher>>>);
-
-impl Provisos {
-    pub fn new(provisos: impl Iterator<Item = Proviso>) -> Self {
-        let mut provisos = provisos.peekable();
-        Self(provisos.peek().is_some().then(|| Arc::new(provisos.collect())))
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &Proviso> {
-        self.0.iter().flat_map(|set| set.iter())
-    }
-
-    fn append(&mut self, later: &Self) {
-        match (&mut self.0, &later.0) {
-            (_, None) => {}
-            (None, _) => *self = later.clone(),
-            (Some(set), Some(later)) => Arc::make_mut(set).extend(later.iter().cloned()),
-        }
-    }
-
-    /// The same in any order.
-    pub fn stable_hash(&self) -> u64 {
-        self.iter().fold(0, |sum, proviso| sum.wrapping_add(mix(8, proviso.condition.stable_hash())))
-    }
-}
 
 /// One use of a law.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -185,12 +111,11 @@ pub(super) struct Effects {
 
 impl Effects {
     pub fn is_empty(&self) -> bool {
-        self.provisos.0.is_none() && self.trace.0.is_none()
+        self.provisos.is_empty() && self.trace.0.is_none()
     }
 
-    pub fn then(mut self, later: Self) -> Self {
-        self.provisos.append(&later.provisos);
-        Self { provisos: self.provisos, trace: self.trace.then(later.trace) }
+    pub fn then(self, later: Self) -> Self {
+        Self { provisos: self.provisos.then(later.provisos), trace: self.trace.then(later.trace) }
     }
 }
 

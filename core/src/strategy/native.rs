@@ -4,7 +4,8 @@ use indexmap::IndexSet;
 
 use super::Alternative;
 use super::environment::Cells;
-use super::found::{Effects, Found, Proviso, Provisos, State, Trace};
+use super::found::{Effects, Found, State, Trace};
+use super::provisos::{Proviso, Provisos};
 use super::step::{Job, Task};
 use super::stepper::Stepper;
 use super::tree::Form;

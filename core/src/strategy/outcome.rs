@@ -4,7 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Strategy;
-use super::found::{Application, Effects, Proviso};
+use super::found::{Application, Effects};
+use super::provisos::Proviso;
 use crate::budget::Stop;
 use crate::term::{Location, Term, mix};
 
@@ -80,7 +81,7 @@ impl Alternative {
 
 impl fmt::Debug for Alternative {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Alternative").field(&self.term).field(&self.effects.provisos).finish()
+        f.debug_tuple("Alternative").field(&self.term).field(&self.provisos().collect::<Vec<_>>()).finish()
     }
 }
 

@@ -11,7 +11,7 @@ use super::stepper::Stepper;
 use super::{Alternative, Outcome, Strategy};
 use crate::budget::{Budget, Meter};
 use crate::error::{Diagnostic, Error};
-use crate::term::Location;
+use crate::term::{Equalities, Location};
 
 /// The ordered search runs this many steps before the fair one first has a turn, and twice as many each time after.
 const FIRST_SLICE: u64 = 1 << 14;
@@ -67,6 +67,7 @@ pub struct Run<'a> {
     announced: usize,
     handed_out: usize,
     given: Distinct,
+    equalities: Equalities,
     outcome: Outcome,
 }
 
@@ -92,6 +93,7 @@ impl<'a> Run<'a> {
             announced: 0,
             handed_out: 0,
             given: Distinct::default(),
+            equalities: Equalities::default(),
             outcome: Outcome::default(),
         }
     }
@@ -128,6 +130,13 @@ impl<'a> Run<'a> {
     /// # Errors
     /// If the strategy uses a `con` variable that is not bound yet. The run is then over.
     pub fn poll(&mut self) -> Result<Option<Progress>, Diagnostic> {
+        let mut equalities = std::mem::take(&mut self.equalities);
+        let progress = equalities.during(|| self.advance());
+        self.equalities = equalities;
+        progress
+    }
+
+    fn advance(&mut self) -> Result<Option<Progress>, Diagnostic> {
         // The caller's time counts too, and it may have spent much on the last alternative.
         let mut checked =
             if matches!(self.phase, Phase::Over) { Ok(()) } else { self.ordered.stepper.reducer.meter.check() };

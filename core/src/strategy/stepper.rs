@@ -2,7 +2,8 @@
 
 use super::definitions::Definitions;
 use super::environment::{Cells, Closure, Env, Environments, Value, Values};
-use super::found::{Effects, Found, Proviso, Provisos, State, Trace};
+use super::found::{Effects, Found, State, Trace};
+use super::provisos::{Proviso, Provisos};
 use super::step::{Branches, Call, EachChild, Job, Matching, Next, Options, Purpose, Source, Step, Task};
 use super::tree::{Anywhere, Argument, Form, Node, Recursion, Rewrite};
 use crate::budget::Meter;
@@ -195,6 +196,9 @@ impl<'a> Stepper<'a> {
                 }
                 None => Step::Fail,
             },
+            Task::Along(path, _) if self.definitions.equations.is_sorted() && state.term.is_frozen_along(path) => {
+                Step::Fail
+            }
             Task::Along(path, node) => match state.inside(path, calculus) {
                 Some(inside) => {
                     Step::Then(Job { task: Task::Run(node), env, state: inside }, Next::RebuildAlong(state, path))

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 use triomphe::Arc;
 
-use super::token::{Token, describe, next_token, normalised};
+use super::token::{NO_COMMENTS, Token, describe, next_token, no_comment, normalised};
 use crate::error::{Cause, Diagnostic, Span, counted};
 use crate::term::notation::Allowed;
 pub(crate) use crate::term::notation::TermSyntax;
@@ -24,6 +24,8 @@ pub(crate) enum Dialect<'a> {
     Condition,
     /// The form of a sort: no variables, but a name with dots after it is a run.
     Form,
+    /// A condition that is built, and decided later.
+    Proviso,
 }
 
 impl TermSyntax {
@@ -62,6 +64,10 @@ pub(crate) fn advised(fault: Diagnostic, text: &str, at: usize) -> Diagnostic {
         (Some('='), Some('='), _) => "equality is `=`",
         (Some('&'), Some('&'), _) => "write `and`",
         (_, Some('|'), Some('|')) => "write `or`",
+        (Some('/'), Some('/' | '*'), _) | (_, Some('/'), Some('/' | '*')) | (Some('*'), Some('*'), Some('*')) => {
+            NO_COMMENTS
+        }
+        (None | Some(' ' | '\n'), Some('#' | '%'), Some(' ')) | (_, Some('-'), Some('-')) => NO_COMMENTS,
         (_, Some('!'), _) => "negation is `not`",
         (_, Some('²' | '³'), _) => "write a power with `^`, such as `x ^ 2`",
         _ => return fault,
@@ -100,6 +106,7 @@ pub(super) fn read_term(
         symbols: FxHashMap::default(),
         shared: FxHashSet::default(),
         flattened: 0,
+        open_evals: 0,
         variables: Vec::new(),
     };
     let term = reader.read()?;
@@ -130,6 +137,8 @@ struct Waiting<'a> {
     span: Span,
     /// How many constructs were unfinished when it was met; it belongs inside those.
     level: usize,
+    /// Whether it is a comparison that goes on a chain from the one before it.
+    is_linked: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -159,6 +168,8 @@ struct Reader<'a> {
     variables: Vec<(Symbol, Span)>,
     /// How many operands have been copied out of a bracketed chain into the one around it.
     flattened: usize,
+    /// How many of the unfinished constructs are an `eval`.
+    open_evals: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -246,6 +257,7 @@ impl<'a> Reader<'a> {
             self.advance()?;
             return self.build(head, first_operand, span);
         }
+        self.open_evals += usize::from(is_eval(&head));
         self.unfinished.push(Unfinished { shape: Shape::Arguments(head), first_operand, span });
         Ok(Expecting::Operand)
     }
@@ -289,7 +301,13 @@ impl<'a> Reader<'a> {
         }
         match operator.pieces.len() - next {
             0 => return self.build(Head::Symbol(operator.symbol.clone()), first_operand, span),
-            1 => self.waiting.push(Waiting { operator, first_operand, span, level: self.unfinished.len() }),
+            1 => self.waiting.push(Waiting {
+                operator,
+                first_operand,
+                span,
+                level: self.unfinished.len(),
+                is_linked: false,
+            }),
             _ => self.unfinished.push(Unfinished { shape: Shape::Inside(operator, next + 1), first_operand, span }),
         }
         Ok(Expecting::Operand)
@@ -329,7 +347,10 @@ impl<'a> Reader<'a> {
         let Some(Unfinished { shape, first_operand, span }) = self.unfinished.pop() else { return Ok(None) };
         match shape {
             Shape::Parentheses => Ok(Expecting::Continuation),
-            Shape::Arguments(head) => self.build(head, first_operand, span),
+            Shape::Arguments(head) => {
+                self.open_evals -= usize::from(is_eval(&head));
+                self.build(head, first_operand, span)
+            }
             Shape::Inside(operator, next) => self.go_on(operator, next + 1, first_operand, span),
         }
         .map(Some)
@@ -338,6 +359,15 @@ impl<'a> Reader<'a> {
     fn infix(&mut self, operator: &'a Operator) -> Result<Expecting, Diagnostic> {
         if operator.symbol.builtin() == Some(Builtin::Matches) && !matches!(self.dialect, Dialect::Condition) {
             return Err(Diagnostic::syntax(self.span.clone(), "`:=` can only stand in a condition, after `if`"));
+        }
+        if self.text[self.span.start..].strip_prefix("--").is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+            && (self.token.word(), self.end < self.span.start) == (Some("-"), true)
+            && self.span.len() == 1
+        {
+            return Err(no_comment(self.span.start));
+        }
+        if operator.is_comparison() && self.reads_chains() {
+            return self.comparison(operator);
         }
         // A chain of one associative operator is built once, not flattened again at each link.
         let chains = |other: &Operator| operator.symbol.axioms().assoc && other.symbol == operator.symbol;
@@ -349,10 +379,46 @@ impl<'a> Reader<'a> {
         self.go_on(operator, 2, self.operands.len() - 1, span)
     }
 
+    /// Whether what is read here is to be decided or computed, and is not just a term.
+    fn reads_chains(&self) -> bool {
+        matches!(self.dialect, Dialect::Condition | Dialect::Proviso) || self.open_evals > 0
+    }
+
+    fn comparison(&mut self, operator: &'a Operator) -> Result<Expecting, Diagnostic> {
+        let links = |other: &Operator| other.is_comparison() && other.precedence == operator.precedence;
+        self.finish_waiting(|other| !links(other) && other.right_power() >= operator.left_power())?;
+        let (span, level) = (self.advance()?, self.unfinished.len());
+        let is_linked = self.waiting.last().is_some_and(|last| last.level == level && links(last.operator));
+        self.waiting.push(Waiting { operator, first_operand: self.operands.len() - 1, span, level, is_linked });
+        Ok(Expecting::Operand)
+    }
+
+    /// Builds `a < b <= c` as `a < b and b <= c`. Without an order in it, a chain groups to the left.
+    fn finish_chain(&mut self, last: Waiting<'a>) -> Result<(), Diagnostic> {
+        let start = self.waiting.iter().rposition(|link| !link.is_linked).unwrap_or_default();
+        let links: Vec<Waiting<'a>> = self.waiting.drain(start..).chain([last]).collect();
+        let (first, has_order) = (links[0].first_operand, links.iter().any(|link| link.operator.is_order()));
+        let and = self.notation.named("_ and _").map(|and| and.symbol.clone()).filter(|_| has_order);
+        let operands = self.operands.split_off(first);
+        for (index, link) in links.into_iter().enumerate() {
+            let is_nested = and.is_none() && index > 0;
+            self.operands.extend_from_slice(&operands[index + usize::from(is_nested)..index + 2]);
+            self.build(Head::Symbol(link.operator.symbol.clone()), self.operands.len() - 2, link.span.clone())?;
+            if let Some(and) = and.as_ref().filter(|_| index > 0) {
+                self.build(Head::Symbol(and.clone()), first, link.span)?;
+            }
+        }
+        Ok(())
+    }
+
     fn finish_waiting(&mut self, is_due: impl Fn(&Operator) -> bool) -> Result<(), Diagnostic> {
         let level = self.unfinished.len();
         while let Some(waiting) = self.waiting.pop_if(|waiting| waiting.level == level && is_due(waiting.operator)) {
-            self.build(Head::Symbol(waiting.operator.symbol.clone()), waiting.first_operand, waiting.span)?;
+            if waiting.is_linked {
+                self.finish_chain(waiting)?;
+            } else {
+                self.build(Head::Symbol(waiting.operator.symbol.clone()), waiting.first_operand, waiting.span)?;
+            }
         }
         Ok(())
     }
@@ -391,6 +457,10 @@ impl<'a> Reader<'a> {
             ),
         }
     }
+}
+
+fn is_eval(head: &Head) -> bool {
+    matches!(head, Head::Symbol(symbol) if symbol.builtin() == Some(Builtin::Eval))
 }
 
 fn closing_bracket(head: &Head) -> &'static str {

@@ -121,9 +121,22 @@ pub(crate) fn next_token<'a>(text: &'a str, from: usize, notation: &Notation) ->
         None => {
             let alone = if rest.starts_with("->") { 2 } else { first.len_utf8() };
             let length = notation.longest_word(rest).map_or(alone, |word| word.len().max(alone));
+            let is_dashes = rest.starts_with("--") && rest.trim_start_matches('-').chars().next().is_none_or(is_blank);
+            if is_dashes && length == 1 {
+                return Err(no_comment(start));
+            }
             Ok((Token::Mark(notation.spelling(&rest[..length])), start..start + length))
         }
     }
+}
+
+pub(super) const NO_COMMENTS: &str =
+    "there are no comments inside a term, rule or strategy; in a RON file, write `//` after the string";
+
+/// For the `--` at this place, which could be read as two minus signs.
+pub(super) fn no_comment(start: usize) -> Diagnostic {
+    Diagnostic::syntax(start..start + 2, "`--` does not start a comment here")
+        .with_help("in a RON file, write `//` after the string; for two minus signs, write `a - -b`")
 }
 
 /// Runs `parser` on the start of `text`, without walking the rest as `Parser::lazy` would.

@@ -6,7 +6,9 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Head, Sort, Term};
+use super::{Equalities, Head, Sort, Term};
+
+const SURELY_SHALLOW: u64 = 64;
 
 impl PartialEq for Term {
     #[inline]
@@ -26,9 +28,8 @@ impl Hash for Term {
 
 /// Confirms what equal hashes suggest.
 fn same_structure(left: &Term, right: &Term) -> bool {
-    const SURELY_SHALLOW: u64 = 64;
     if left.size() > SURELY_SHALLOW {
-        return same_large_structure(left, right);
+        return Equalities::with_lent(|known| same_large_structure(left, right, known));
     }
     let (a, b) = (left.children(), right.children());
     left.head().is(right.head())
@@ -36,20 +37,33 @@ fn same_structure(left: &Term, right: &Term) -> bool {
         && a.iter().zip(b).all(|(a, b)| a.is_same(b) || same_structure(a, b))
 }
 
-fn same_large_structure(left: &Term, right: &Term) -> bool {
+fn same_large_structure(left: &Term, right: &Term, known: Option<&mut Equalities>) -> bool {
     // Two copies of a heavily shared term would otherwise take exponential time.
     const REMEMBER_AFTER: usize = 4096;
+    /// One in so many large pairs is kept for later comparisons.
+    const KEEP_EVERY: usize = 8;
     let mut compared: FxHashSet<(usize, usize)> = FxHashSet::default();
     let mut pending: SmallVec<[(&Term, &Term); 16]> = smallvec![(left, right)];
-    let mut steps = 0;
+    let (mut steps, mut large_steps, mut kept) = (0, 0, Vec::new());
     while let Some((a, b)) = pending.pop() {
         if !a.head().is(b.head()) || a.children().len() != b.children().len() {
             return false;
         }
         steps += 1;
-        if steps < REMEMBER_AFTER || a.size() < 16 || compared.insert((a.address(), b.address())) {
-            pending.extend(a.children().iter().zip(b.children()).filter(|(a, b)| !a.is_same(b)));
+        if steps >= REMEMBER_AFTER && a.size() >= 16 && !compared.insert((a.address(), b.address())) {
+            continue;
         }
+        if let Some(known) = known.as_deref().filter(|_| a.size() > SURELY_SHALLOW) {
+            if known.contains(a, b) {
+                continue;
+            }
+            large_steps += 1;
+            kept.extend((large_steps % KEEP_EVERY == 0).then_some((a, b)));
+        }
+        pending.extend(a.children().iter().zip(b.children()).filter(|(a, b)| !a.is_same(b)));
+    }
+    if let Some(known) = known {
+        kept.into_iter().rev().for_each(|(a, b)| known.insert(a, b));
     }
     true
 }

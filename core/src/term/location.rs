@@ -85,6 +85,18 @@ impl fmt::Display for Location {
 }
 
 impl Term {
+    /// Whether its operator keeps laws out of this operand.
+    #[inline]
+    pub(crate) fn freezes(&self, operand: usize) -> bool {
+        self.symbol().and_then(|symbol| symbol.profile()).is_some_and(|profile| profile.is_frozen(operand))
+    }
+
+    /// Whether the path enters a frozen operand.
+    pub(crate) fn is_frozen_along(&self, path: &[usize]) -> bool {
+        let parents = path.iter().scan(self, |term, &index| Some(std::mem::replace(term, term.children().get(index)?)));
+        parents.zip(path).any(|(parent, &index)| parent.freezes(index))
+    }
+
     /// The subterm at `location`, if there is one.
     pub fn at(&self, location: &Location) -> Option<&Self> {
         location.0.iter().try_fold(self, |term, &index| term.children().get(index))

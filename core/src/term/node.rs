@@ -379,6 +379,11 @@ impl Term {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    /// Whether something else holds this node too.
+    pub(super) fn is_shared(&self) -> bool {
+        !self.0.is_unique()
+    }
+
     /// Identifies the node for as long as it is alive.
     pub(crate) fn address(&self) -> usize {
         std::ptr::from_ref::<Node>(&self.0) as usize
@@ -427,7 +432,7 @@ impl Term {
             let value = combine(term, &values[first..])?;
             values.truncate(first);
             let Some(parent) = ancestors.pop() else { return Ok(value) };
-            if !term.0.is_unique() {
+            if term.is_shared() {
                 known.insert(term.address(), value.clone());
             }
             values.push(value);

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::print::Sink;
-use super::{Style, Symbol, Term};
+use super::{Builtin, Style, Symbol, Term};
 use crate::error::{Diagnostic, Span};
 
 /// A notation that is more than a table of operators. It takes over the reading and printing of terms.
@@ -101,6 +101,18 @@ impl Operator {
 
     pub fn first_word(&self) -> &str {
         self.words().next().unwrap_or_default()
+    }
+
+    /// Whether it is `<`, `<=`, `>` or `>=`.
+    pub fn is_order(&self) -> bool {
+        use Builtin::{AtLeast, AtMost, Greater, Less};
+        matches!(self.symbol.builtin(), Some(Less | AtMost | Greater | AtLeast)) && !self.symbol.has_axioms()
+    }
+
+    /// Whether it can be a link in a chain such as `a = b < c`.
+    pub fn is_comparison(&self) -> bool {
+        let is_equality = matches!(self.symbol.builtin(), Some(Builtin::Equal | Builtin::NotEqual));
+        self.grouping == Grouping::Left && (self.is_order() || (is_equality && !self.symbol.axioms().assoc))
     }
 
     /// How strongly it claims the operand on its left. The operator before that operand wins a tie.

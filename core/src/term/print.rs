@@ -1,6 +1,8 @@
 //! Writes a term as tokens, with only the parentheses that the parser needs.
 
 use super::{Head, Notation, Operator, Piece, Term};
+use crate::budget::{Meter, Stop};
+use crate::error::{Cause, Diagnostic, Error};
 
 /// Which spelling of the standard operators is printed. Both parse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -89,7 +91,7 @@ enum Work<'a> {
 
 const SPACE: Work<'static> = Work::Token(" ", TokenKind::Punctuation);
 
-pub(super) fn emit(term: &Term, notation: &Notation, style: Style, sink: &mut impl Sink) {
+pub(crate) fn emit(term: &Term, notation: &Notation, style: Style, sink: &mut dyn Sink) {
     if let Some(language) = &notation.language {
         return language.emit(term, style, sink);
     }
@@ -129,7 +131,7 @@ fn operator_of<'a>(term: &Term, notation: &'a Notation) -> Option<&'a Operator> 
     notation.named(symbol.name()).filter(|operator| operator.arity() == arity || (symbol.axioms().assoc && arity > 2))
 }
 
-fn emit_plain<'a>(term: &'a Term, sink: &mut impl Sink, work: &mut Vec<Work<'a>>) {
+fn emit_plain<'a>(term: &'a Term, sink: &mut dyn Sink, work: &mut Vec<Work<'a>>) {
     let is_leaf = term.children().is_empty();
     let (open, close) = match term.head() {
         Head::List | Head::Gaps(_) => ("[", "]"),
@@ -185,6 +187,10 @@ fn plan_operator<'a>(
             }
             Piece::Hole => {
                 let pull = match next {
+                    // This may be a condition, where it would read as a chain.
+                    _ if position == 0 && term.has_variables() && starts_chain(operator, &operands[0], notation) => {
+                        ALWAYS_BRACKETED
+                    }
                     _ if position == 0 => Pull { left: outer.left, right: left_power },
                     None => Pull { left: right_power, right: outer.right },
                     Some(_) if operands.len() > operator.arity() => Pull { left: right_power, right: left_power },
@@ -198,6 +204,11 @@ fn plan_operator<'a>(
         }
     }
     work.extend(bracketed.then_some(Work::Token(")", TokenKind::Punctuation)));
+}
+
+fn starts_chain(operator: &Operator, left: &Term, notation: &Notation) -> bool {
+    let inner = operator_of(left, notation).filter(|inner| inner.is_comparison() && operator.is_comparison());
+    inner.is_some_and(|inner| inner.is_order() || operator.is_order())
 }
 
 /// Whether the word of a unary operator can touch its operand without running into another token.
@@ -244,11 +255,74 @@ impl Sink for PlainText {
     }
 }
 
+/// Sharing makes terms easy to compute that no one could print.
+pub(crate) fn check_printable(term: &Term) -> Result<(), Diagnostic> {
+    const MOST_NODES: u64 = 100_000_000;
+    let message = || format!("the term has {} nodes, and at most {MOST_NODES} are printed", term.size());
+    if term.size() > MOST_NODES { Err(Diagnostic::new(Cause::Limit, message())) } else { Ok(()) }
+}
+
 /// The whole term on one line.
 pub(crate) fn print(term: &Term, notation: &Notation, style: Style) -> String {
     let mut sink = PlainText { text: String::new(), limit: usize::MAX };
     emit(term, notation, style, &mut sink);
     sink.text
+}
+
+/// Collects a text for as long as the budget lasts.
+struct Metered<'a> {
+    text: PlainText,
+    meter: &'a mut Meter,
+    stop: Option<Stop>,
+}
+
+impl Sink for Metered<'_> {
+    fn enter(&mut self, _: &Term, _: usize) -> bool {
+        true
+    }
+
+    fn token(&mut self, token: &str, kind: TokenKind) {
+        let text = &self.text.text;
+        let coming = if text.len() + token.len() >= text.capacity() { text.len() + token.len() } else { 0 };
+        match self.meter.charge(1 + token.len() / 64).and_then(|()| self.meter.make_room(coming)) {
+            Ok(()) => self.text.token(token, kind),
+            Err(stop) => self.stop = Some(stop),
+        }
+    }
+
+    fn gap(&mut self, gap: Gap) {
+        self.text.gap(gap);
+    }
+
+    fn leave(&mut self) {}
+
+    fn is_full(&self) -> bool {
+        self.stop.is_some()
+    }
+}
+
+/// The text that `write` gives for a term, unless the budget runs out first.
+pub(crate) fn print_within(
+    term: &Term,
+    meter: &mut Meter,
+    write: impl FnOnce(&Term, &mut dyn Sink) + Send + 'static,
+) -> Result<String, Error> {
+    check_printable(term)?;
+    let (is_quick, term) = (is_quick_to_print(term), term.clone());
+    let print = move |meter: &mut Meter| {
+        let mut sink = Metered { text: PlainText { text: String::new(), limit: usize::MAX }, meter, stop: None };
+        write(&term, &mut sink);
+        sink.stop.map_or(Ok(sink.text.text), Err)
+    };
+    Ok(if is_quick { print(meter) } else { meter.wait_for(print) }?)
+}
+
+/// Finding the digits of one huge number can take seconds.
+fn is_quick_to_print(term: &Term) -> bool {
+    let is_huge = |term: &Term| matches!(term.head(), Head::BigNatural(number) if number.bits() > 100_000);
+    let mut pending = vec![term];
+    let mut subterms = std::iter::from_fn(|| pending.pop().inspect(|term| pending.extend(term.children())));
+    term.size() < 100_000 && !subterms.any(is_huge)
 }
 
 /// The start of the term, cut with an ellipsis after `characters`.

@@ -260,3 +260,51 @@ fn the_first_reason_for_a_failure_is_the_nearest_miss() {
         assert_eq!((&*first.what, &*first.location.to_string(), first.after), (what, location, after), "{strategy}");
     }
 }
+
+#[test]
+fn a_chain_of_comparisons_is_their_conjunction() {
+    let library = library(
+        r#"
+        equations: ["size(?k) -> small if 9 >= ?k > 0"],
+        laws: [
+            Law(name: "digit", rule: "n(?k) -> digit if 0 <= ?k < 10"),
+            Law(name: "other", rule: "n(?k) -> other if not 0 <= ?k < 10 and true"),
+            Law(name: "long", rule: "n(?k) -> long if 1 < ?k + 1 = 2 * 2 != 5 <= 5"),
+            Law(name: "owe", rule: "n(?k) -> ?k", provided: ["0 <= ?k < 10", "(0 < ?k) = true"]),
+            Law(name: "compute", rule: "n(?k) -> [eval(0 <= ?k < 10), 0 <= ?k < 10, size(?k)]"),
+            Law(name: "same", rule: "g(?a, ?b, ?e) -> yes if ?a = ?b = ?e and (?a = ?b) = ?e"),
+        ],"#,
+    );
+    assert_outcomes(
+        &library,
+        &[
+            ("digit | other", "n(5)", "digit"),
+            ("digit | other", "n(12)", "other"),
+            ("digit | other", "n(-1)", "other"),
+            ("long", "n(3)", "long"),
+            ("long", "n(4)", "fail"),
+            ("owe", "n(5)", "5 given 0 <= 5 and 5 < 10 given 0 < 5 = true"),
+            ("compute", "n(5)", "[true, 0 <= 5 < 10, small]"),
+            ("same", "g(x, y, x = y)", "yes"),
+            ("match(n(?k) if 0 < ?k <= 5)", "n(5)", "n(5)"),
+            ("match(n(?k) if (0 < ?k) <= 5)", "n(5)", "fail"),
+            ("match(?a < ?b < ?c)", "x < y < z", "x < y < z"),
+        ],
+    );
+    let predicate = library.predicate("is(n(?k) if 0 <= ?k < 10)").unwrap();
+    assert!(predicate.holds(&term(&library, "n(5)"), &Budget::default()).unwrap());
+}
+
+#[test]
+fn provisos_are_a_set_in_the_order_in_which_they_were_first_raised() {
+    let library = library(r#"laws: [Law(name: "owe", params: ["p"], rule: "?x -> ?x", provided: ["?p"])]"#);
+    assert_outcomes(
+        &library,
+        &[
+            ("owe(c) ; (owe(a) ; owe(b) ; owe(c))", "x", "x given c given a given b"),
+            ("(owe(a) ; owe(b) ; owe(c)) ; (owe(d) ; owe(a))", "x", "x given a given b given c given d"),
+            ("(owe(d) ; owe(b)) ; (owe(a) ; owe(b) ; owe(c))", "x", "x given d given b given a given c"),
+            ("owe(a) ; owe(b) | owe(b) ; owe(a) ; owe(b)", "x", "x given a given b"),
+        ],
+    );
+}

@@ -1,17 +1,19 @@
 //! Maude's notation for the terms and strategies that are typed and shown while a module is the library.
 
+use std::sync::Arc;
+
 use super::laws::Rule;
 use super::{Compiler, Usage, Vocabulary};
 use crate::budget::{Budget, Meter};
 use crate::error::{Cause, Diagnostic, Error, Source};
-use crate::maude::print::{Plain, Printer};
+use crate::maude::print::Printer;
 use crate::maude::read::grammar::Phrase;
 use crate::maude::read::{Parsed, Shape, Strat, Tokens};
 use crate::strategy::{Definition, DefinitionKind, Law, Node, StrategyDialect};
 use crate::syntax::{ParameterKind, TermSyntax};
 use crate::term::notation::{Allowed, Language};
 use crate::term::print::Sink;
-use crate::term::{Style, Term};
+use crate::term::{Style, Term, print_within};
 
 /// A very ambiguous text can take cubic time, and those who read a line have no budget to give.
 const TIME_TO_PARSE: std::time::Duration = std::time::Duration::from_secs(10);
@@ -25,10 +27,9 @@ pub struct Dialect {
 
 impl Dialect {
     /// Exactly as Maude prints it.
-    pub fn show(&self, term: &Term) -> String {
-        let mut text = Plain::default();
-        self.printer.emit(&self.vocabulary, term, true, &mut text);
-        text.0
+    pub fn show(self: &Arc<Self>, term: &Term, meter: &mut Meter) -> Result<String, Error> {
+        let this = self.clone();
+        print_within(term, meter, move |term, sink| this.printer.emit(&this.vocabulary, term, true, sink))
     }
 
     fn parse(&self, tokens: &Tokens, phrase: Phrase, warnings: &mut Vec<Diagnostic>) -> Result<Parsed, Diagnostic> {

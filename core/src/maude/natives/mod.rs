@@ -1,6 +1,7 @@
 //! What the operators of the predefined modules compute. Each is named by its `native` attribute.
 
 mod floats;
+mod fractions;
 mod numbers;
 mod random;
 mod strings;
@@ -52,7 +53,7 @@ pub fn primitive(name: &str, symbol: &Symbol, values: &Arc<Values>) -> Option<Pr
         boxed(native, symbol, values)
     };
     let comparison = |holds: fn(std::cmp::Ordering) -> bool| {
-        boxed(move |call| Ok(call.compare().and_then(|order| call.kind.truth(holds(order)))), symbol, values)
+        boxed(move |call| Ok(call.compare()?.and_then(|order| call.kind.truth(holds(order)))), symbol, values)
     };
     match name {
         "if" => boxed(branch, symbol, values),
@@ -72,7 +73,7 @@ pub fn primitive(name: &str, symbol: &Symbol, values: &Arc<Values>) -> Option<Pr
         "random" => boxed(random::generator(), symbol, values),
         _ => numbers::primitive(name, symbol, values)
             .or_else(|| floats::primitive(name, symbol, values))
-            .or_else(|| boxed(strings::native(name)?, symbol, values)),
+            .or_else(|| strings::primitive(name, symbol, values)),
     }
 }
 
@@ -90,14 +91,20 @@ fn branch(call: &mut Call<'_>) -> Reply {
 }
 
 impl Call<'_> {
-    fn compare(&self) -> Option<std::cmp::Ordering> {
-        let [left, right] = self.operands else { return None };
-        match (left.head(), right.head()) {
+    fn compare(&mut self) -> Result<Option<std::cmp::Ordering>, Stop> {
+        let [left, right] = self.operands else { return Ok(None) };
+        Ok(match (left.head(), right.head()) {
             (Head::Natural(a), Head::Natural(b)) => Some(a.cmp(b)),
             (Head::Text(a), Head::Text(b)) => Some(a.cmp(b)),
             (Head::Float(a), Head::Float(b)) => f64::from_bits(*a).partial_cmp(&f64::from_bits(*b)),
-            _ => Some(self.values.rational(left)?.cmp(&self.values.rational(right)?)),
-        }
+            _ => match self.rationals() {
+                Some([a, b]) if a.denom() == b.denom() => Some(a.numer().cmp(b.numer())),
+                Some([a, b]) => {
+                    Some(self.compute(numbers::bits(&a) + numbers::bits(&b), move |_| Ok(fractions::compare(&a, &b)))?)
+                }
+                None => None,
+            },
+        })
     }
 
     /// Whether some declaration of the operator takes these operands.

@@ -1,23 +1,27 @@
 //! Arithmetic on naturals, integers and rationals: in a machine word where that will do.
 
+use std::cmp::{max_by, min_by};
 use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 
+use super::fractions::{compare, floor, fraction, gcd, lcm, on_numerators};
 use super::values::Rational;
 use super::{Call, Reply, Values, boxed};
-use crate::budget::Stop;
+use crate::budget::{Meter, Stop};
 use crate::rewrite::Primitive;
 use crate::term::{Symbol, Term};
 
 /// As in Maude, a greater power or shift is left as it is.
 const MOST_EXPONENT: u32 = 1_000_000;
-/// One operation cannot be cancelled, and past this it would take too long.
+/// No operation on smaller numbers takes more than some milliseconds.
+const QUICK_BITS: u64 = 1 << 20;
+/// One operation cannot be stopped, only left behind, and past this it would run on for too long.
 const MOST_BITS: u64 = 40_000_000;
 
-type Large = fn(Rational, Rational) -> Option<Rational>;
+type Large = fn(Rational, Rational, &mut Meter) -> Result<Option<Rational>, Stop>;
 
 pub fn primitive(name: &str, symbol: &Symbol, values: &Arc<Values>) -> Option<Primitive> {
     macro_rules! binary {
@@ -25,48 +29,52 @@ pub fn primitive(name: &str, symbol: &Symbol, values: &Arc<Values>) -> Option<Pr
             boxed(|call| call.binary($small, $large), symbol, values)
         };
     }
-    let unary = |operation: fn(Rational) -> Rational| boxed(move |call| Ok(call.unary(operation)), symbol, values);
+    let unary = |operation: fn(Rational) -> Rational| boxed(move |call| call.unary(operation), symbol, values);
     match name {
         "zero" => boxed(|call| Ok(call.kind.small(0)), symbol, values),
-        "add" => binary!(i64::checked_add, |a, b| Some(whole(&a, &b, |a, b| a + b).unwrap_or_else(|| a + b))),
-        "subtract" => binary!(i64::checked_sub, |a, b| Some(whole(&a, &b, |a, b| a - b).unwrap_or_else(|| a - b))),
-        "multiply" => binary!(i64::checked_mul, |a, b| Some(whole(&a, &b, |a, b| a * b).unwrap_or_else(|| a * b))),
-        "distance" => binary!(|a, b| a.checked_sub(b)?.checked_abs(), |a, b| whole(&a, &b, |a, b| (a - b).abs())),
-        "quotient" => binary!(i64::checked_div, |a, b| quotient(&a, &b)),
-        "remainder" => binary!(i64::checked_rem, |a, b| match quotient(&a, &b)? {
-            times if a.is_integer() && b.is_integer() => Some((a.numer() - times.numer() * b.numer()).into()),
-            times => Some(a - times * b),
+        "add" => binary!(i64::checked_add, |a, b, meter| on_numerators(a, b, |a, b| a + b, meter).map(Some)),
+        "subtract" => binary!(i64::checked_sub, |a, b, meter| on_numerators(a, b, |a, b| a - b, meter).map(Some)),
+        "multiply" => binary!(i64::checked_mul, |a, b, meter| {
+            fraction(a.numer() * b.numer(), a.denom() * b.denom(), meter).map(Some)
         }),
-        "gcd" => binary!(|a: i64, b| Some(a.gcd(&b)), |a, b| Some(Rational::new(
-            a.numer().gcd(b.numer()),
-            a.denom().lcm(b.denom())
-        ))),
-        "lcm" => binary!(|_, _| None, |a, b| Some(Rational::new(a.numer().lcm(b.numer()), a.denom().gcd(b.denom())))),
-        "min" => binary!(|a: i64, b| Some(a.min(b)), |a, b| Some(a.min(b))),
-        "max" => binary!(|a: i64, b| Some(a.max(b)), |a, b| Some(a.max(b))),
-        "bit-xor" => binary!(|a, b| Some(a ^ b), |a, b| whole(&a, &b, |a, b| a ^ b)),
-        "bit-and" => binary!(|a, b| Some(a & b), |a, b| whole(&a, &b, |a, b| a & b)),
-        "bit-or" => binary!(|a, b| Some(a | b), |a, b| whole(&a, &b, |a, b| a | b)),
-        "shift-right" => binary!(|a: i64, b: i64| Some(a >> b.clamp(0, 63)), |a, b| {
-            Some((a.numer() >> b.numer().to_u64().unwrap_or(u64::MAX).min(a.numer().bits() + 1)).into())
-        }),
-        "shift-left" => {
-            binary!(|_, _| None, |a, b| if a.is_zero() { Some(a) } else { Some((a.numer() << exponent(&b)?).into()) })
+        "distance" => {
+            binary!(|a, b| a.checked_sub(b)?.checked_abs(), |a, b, _| Ok(whole(&a, &b, |a, b| (a - b).abs())))
         }
+        "quotient" => binary!(i64::checked_div, |a, b, _| Ok(quotient(&a, &b))),
+        "remainder" => binary!(i64::checked_rem, |a, b, meter| {
+            (!b.is_zero()).then(|| on_numerators(a, b, |a, b| a % b, meter)).transpose()
+        }),
+        "gcd" => binary!(|a: i64, b| Some(a.gcd(&b)), |a, b, meter| {
+            Ok(Some(Rational::new_raw(gcd(a.numer(), b.numer(), meter)?, lcm(a.denom(), b.denom(), meter)?)))
+        }),
+        "lcm" => binary!(|_, _| None, |a, b, meter| {
+            fraction(lcm(a.numer(), b.numer(), meter)?, gcd(a.denom(), b.denom(), meter)?, meter).map(Some)
+        }),
+        "min" => binary!(|a: i64, b| Some(a.min(b)), |a, b, _| Ok(Some(min_by(a, b, compare)))),
+        "max" => binary!(|a: i64, b| Some(a.max(b)), |a, b, _| Ok(Some(max_by(a, b, compare)))),
+        "bit-xor" => binary!(|a, b| Some(a ^ b), |a, b, _| Ok(whole(&a, &b, |a, b| a ^ b))),
+        "bit-and" => binary!(|a, b| Some(a & b), |a, b, _| Ok(whole(&a, &b, |a, b| a & b))),
+        "bit-or" => binary!(|a, b| Some(a | b), |a, b, _| Ok(whole(&a, &b, |a, b| a | b))),
+        "shift-right" => binary!(|a: i64, b: i64| Some(a >> b.clamp(0, 63)), |a, b, _| {
+            Ok(Some((a.numer() >> b.numer().to_u64().unwrap_or(u64::MAX).min(a.numer().bits() + 1)).into()))
+        }),
+        "shift-left" => binary!(|_, _| None, |a, b, _| {
+            Ok(if a.is_zero() { Some(a) } else { exponent(&b).map(|places| (a.numer() << places).into()) })
+        }),
         "power" => boxed(power, symbol, values),
-        "over" => boxed(|call| Ok(over(call)), symbol, values),
+        "over" => boxed(over, symbol, values),
         "modular-power" => boxed(modular_power, symbol, values),
-        "divides" => boxed(|call| Ok(divides(call)), symbol, values),
+        "divides" => boxed(divides, symbol, values),
         "negate" => {
             let is_numeral = |term: &Term| term.head().minus(1).is_some();
-            boxed(move |call| Ok(if is_numeral(&call.operands[0]) { None } else { call.unary(|a| -a) }), symbol, values)
+            boxed(move |call| if is_numeral(&call.operands[0]) { Ok(None) } else { call.unary(|a| -a) }, symbol, values)
         }
         "abs" => unary(|a| a.abs()),
-        "bit-not" => unary(|a| -a - BigInt::one()),
+        "bit-not" => unary(|a| (!a.numer()).into()),
         "trunc" => unary(|a| a.trunc()),
         "frac" => unary(|a| a.fract()),
-        "floor" => unary(|a| a.floor()),
-        "ceiling" => unary(|a| a.ceil()),
+        "floor" => unary(|a| floor(&a).into()),
+        "ceiling" => unary(|a| (-floor(&-a)).into()),
         _ => None,
     }
 }
@@ -103,7 +111,7 @@ pub fn relation(name: &str) -> Option<fn(&u64, &u64) -> bool> {
     })
 }
 
-/// Spares integers the search for common factors.
+/// An operation that only integers have.
 fn whole(a: &Rational, b: &Rational, operation: impl Fn(&BigInt, &BigInt) -> BigInt) -> Option<Rational> {
     (a.is_integer() && b.is_integer()).then(|| operation(a.numer(), b.numer()).into())
 }
@@ -116,13 +124,14 @@ fn exponent(value: &Rational) -> Option<u32> {
     value.numer().to_u32().filter(|exponent| *exponent <= MOST_EXPONENT)
 }
 
-fn bits(value: &Rational) -> u64 {
+pub(super) fn bits(value: &Rational) -> u64 {
     value.numer().bits() + value.denom().bits()
 }
 
 impl Call<'_> {
-    fn unary(&self, operation: impl Fn(Rational) -> Rational) -> Option<Term> {
-        self.kind.rational(operation(self.values.rational(&self.operands[0]).filter(|_| self.accepts(self.operands))?))
+    fn unary(&mut self, operation: fn(Rational) -> Rational) -> Reply {
+        let Some([a]) = self.rationals().filter(|_| self.accepts(self.operands)) else { return Ok(None) };
+        Ok(self.kind.rational(self.compute(bits(&a), move |_| Ok(operation(a)))?))
     }
 
     #[inline]
@@ -145,8 +154,8 @@ impl Call<'_> {
         if !self.accepts(&[left.clone(), right.clone()]) {
             return Ok(None);
         }
-        self.spend(bits(&a) + bits(&b))?;
-        Ok(large(a, b).and_then(|result| self.kind.rational(result)))
+        let result = self.compute(bits(&a) + bits(&b), move |meter| large(a, b, meter))?;
+        Ok(result.and_then(|result| self.kind.rational(result)))
     }
 
     /// Combines the numbers among the operands of a flat term.
@@ -165,11 +174,20 @@ impl Call<'_> {
         Ok((others.len() + 1 < self.operands.len()).then(|| Term::apply(self.symbol, others.into_iter().chain(total))))
     }
 
-    fn spend(&mut self, bits: u64) -> Result<(), Stop> {
-        if bits > MOST_BITS { Err(Stop::Memory) } else { self.meter.charge((bits / 16) as usize) }
+    /// Does arithmetic on, or with a result of, so many bits.
+    pub(super) fn compute<T: Send + 'static>(
+        &mut self,
+        bits: u64,
+        work: impl FnOnce(&mut Meter) -> Result<T, Stop> + Send + 'static,
+    ) -> Result<T, Stop> {
+        match bits {
+            ..QUICK_BITS => self.meter.charge((bits / 16) as usize).and_then(|()| work(self.meter)),
+            QUICK_BITS..=MOST_BITS => self.meter.wait_for(work),
+            _ => Err(Stop::Memory),
+        }
     }
 
-    fn rationals<const N: usize>(&self) -> Option<[Rational; N]> {
+    pub(super) fn rationals<const N: usize>(&self) -> Option<[Rational; N]> {
         self.operands.iter().map(|operand| self.values.rational(operand)).collect::<Option<Vec<_>>>()?.try_into().ok()
     }
 }
@@ -180,8 +198,10 @@ fn power(call: &mut Call<'_>) -> Reply {
         return Ok(call.kind.rational(if times.numer().is_odd() { base } else { base.abs() }));
     }
     let Some(times) = exponent(&times) else { return Ok(None) };
-    call.spend((bits(&base) - 1).saturating_mul(times.into()))?;
-    Ok(call.kind.rational(Rational::new_raw(base.numer().pow(times), base.denom().pow(times))))
+    let size = (bits(&base) - 1).saturating_mul(times.into());
+    Ok(call.kind.rational(
+        call.compute(size, move |_| Ok(Rational::new_raw(base.numer().pow(times), base.denom().pow(times))))?,
+    ))
 }
 
 fn modular_power(call: &mut Call<'_>) -> Reply {
@@ -191,19 +211,25 @@ fn modular_power(call: &mut Call<'_>) -> Reply {
     else {
         return Ok(None);
     };
-    call.spend(bits(&times).saturating_mul(bits(&modulus)))?;
-    Ok(call.kind.integer(base.numer().modpow(times.numer(), modulus.numer())))
+    let size = bits(&times).saturating_mul(bits(&modulus)).max(bits(&base));
+    Ok(call.kind.integer(call.compute(size, move |_| Ok(base.numer().modpow(times.numer(), modulus.numer())))?))
 }
 
 /// A fraction in its lowest terms stays as it is.
-fn over(call: &Call<'_>) -> Option<Term> {
-    let [above, below] = call.rationals().filter(|[_, below]| !below.is_zero())?;
-    let value = &above / &below;
-    let is_lowest = below.is_integer() && above.is_integer() && value.denom() == below.numer() && !value.is_integer();
-    if is_lowest { None } else { call.kind.rational(value) }
+fn over(call: &mut Call<'_>) -> Reply {
+    let Some([above, below]) = call.rationals().filter(|[_, below]| !below.is_zero()) else { return Ok(None) };
+    let value = call.compute(bits(&above) + bits(&below), move |meter| {
+        let value = fraction(above.numer() * below.denom(), above.denom() * below.numer(), meter)?;
+        let is_lowest = below.is_integer() && above.is_integer() && value.denom() == below.numer();
+        Ok((!is_lowest || value.is_integer()).then_some(value))
+    })?;
+    Ok(value.and_then(|value| call.kind.rational(value)))
 }
 
-fn divides(call: &Call<'_>) -> Option<Term> {
-    let [divisor, value] = call.rationals().filter(|[divisor, _]| !divisor.is_zero())?;
-    call.kind.truth(((value.numer() * divisor.denom()) % (value.denom() * divisor.numer())).is_zero())
+fn divides(call: &mut Call<'_>) -> Reply {
+    let Some([divisor, value]) = call.rationals().filter(|[divisor, _]| !divisor.is_zero()) else { return Ok(None) };
+    let rest = call.compute(bits(&divisor) + bits(&value), move |_| {
+        Ok((value.numer() * divisor.denom()) % (value.denom() * divisor.numer()))
+    })?;
+    Ok(call.kind.truth(rest.is_zero()))
 }

@@ -1,13 +1,17 @@
 //! Strings, quoted identifiers, and their conversions. Each character of a string is one byte of Maude's.
 
+use std::sync::Arc;
+
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
-use super::values::Rational;
-use super::{Call, Reply};
+use super::fractions::fraction;
+use super::numbers::bits;
+use super::{Call, Reply, Values, boxed};
 use crate::maude::read::lexer::{is_special, string_length};
 use crate::maude::read::literals;
-use crate::term::{Head, Term};
+use crate::rewrite::Primitive;
+use crate::term::{Head, Symbol, Term};
 
 pub fn text(term: &Term) -> Option<&str> {
     match term.head() {
@@ -25,7 +29,7 @@ fn place(term: &Term) -> Option<usize> {
     }
 }
 
-pub fn native(name: &str) -> Option<impl Fn(&mut Call<'_>) -> Reply + use<>> {
+pub fn primitive(name: &str, symbol: &Symbol, values: &Arc<Values>) -> Option<Primitive> {
     let operation: fn(&Call<'_>, &[Term]) -> Option<Term> = match name {
         "strings" => |call, _| call.kind.string("a".to_owned()),
         "qids" => |call, _| call.kind.qid("a".to_owned()),
@@ -45,37 +49,49 @@ pub fn native(name: &str) -> Option<impl Fn(&mut Call<'_>) -> Reply + use<>> {
             _ => None,
         },
         "string-to-qid" => |call, on| call.kind.qid(identifier(&literals::from_bytes(text(&on[0])?)?)?),
-        "rat-to-string" => |call, on| {
-            let (value, base) = (call.values.rational(&on[0])?, base(&on[1])?);
-            let below =
-                if value.is_integer() { String::new() } else { format!("/{}", value.denom().to_str_radix(base)) };
-            call.kind.string(value.numer().to_str_radix(base) + &below)
-        },
-        "string-to-rat" => |call, on| call.kind.rational(rational(text(&on[0])?, base(&on[1])?)?),
+        "rat-to-string" => return boxed(from_rational, symbol, values),
+        "string-to-rat" => return boxed(to_rational, symbol, values),
         _ => return None,
     };
-    Some(move |call: &mut Call<'_>| {
-        call.meter.charge(call.operands.iter().filter_map(text).map(str::len).sum::<usize>() / 16)?;
+    let native = move |call: &mut Call<'_>| {
+        let bytes: usize = call.operands.iter().filter_map(text).map(str::len).sum();
+        call.meter.charge(bytes / 16)?;
+        call.meter.make_room(bytes)?;
         Ok(operation(call, call.operands))
-    })
+    };
+    boxed(native, symbol, values)
 }
 
 fn base(term: &Term) -> Option<u32> {
     place(term).filter(|base| (2..=36).contains(base)).map(|base| base as u32)
 }
 
-fn rational(text: &str, base: u32) -> Option<Rational> {
-    let integer = |text: &str| {
-        let digits = text.strip_prefix('-').unwrap_or(text);
-        let is_plain = digits.chars().all(|c| c.is_digit(base)) && (text == "0" || !digits.starts_with('0'));
-        BigInt::parse_bytes(text.as_bytes(), base).filter(|_| is_plain)
+fn from_rational(call: &mut Call<'_>) -> Reply {
+    let Some((value, base)) = call.values.rational(&call.operands[0]).zip(base(&call.operands[1])) else {
+        return Ok(None);
     };
-    match text.split_once('/') {
-        Some((above, below)) => {
-            Some(Rational::new(integer(above).filter(|it| !it.is_zero())?, integer(below).filter(Signed::is_positive)?))
-        }
-        None => integer(text).map(Rational::from_integer),
-    }
+    let digits = call.compute(bits(&value), move |_| {
+        let below = if value.is_integer() { String::new() } else { format!("/{}", value.denom().to_str_radix(base)) };
+        Ok(value.numer().to_str_radix(base) + &below)
+    })?;
+    Ok(call.kind.string(digits))
+}
+
+fn to_rational(call: &mut Call<'_>) -> Reply {
+    let Some((text, base)) = text(&call.operands[0]).map(str::to_owned).zip(base(&call.operands[1])) else {
+        return Ok(None);
+    };
+    let value = call.compute(text.len() as u64 * u64::from(base.ilog2() + 1), move |meter| {
+        let integer = |text: &str| {
+            let digits = text.strip_prefix('-').unwrap_or(text);
+            let is_plain = digits.chars().all(|c| c.is_digit(base)) && (text == "0" || !digits.starts_with('0'));
+            BigInt::parse_bytes(text.as_bytes(), base).filter(|_| is_plain)
+        };
+        let Some((above, below)) = text.split_once('/') else { return Ok(integer(&text).map(Into::into)) };
+        let parts = integer(above).filter(|it| !it.is_zero()).zip(integer(below).filter(Signed::is_positive));
+        parts.map(|(above, below)| fraction(above, below, meter)).transpose()
+    })?;
+    Ok(value.and_then(|value| call.kind.rational(value)))
 }
 
 /// The first occurrence that starts at or after a place, or the last that starts at or before it.

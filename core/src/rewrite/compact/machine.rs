@@ -48,6 +48,9 @@ impl Machine {
                 calls += 1;
                 if calls % BATCH == 0 {
                     meter.charge(BATCH as usize)?;
+                    meter.make_room_in(&stack, 16 * BATCH as usize)?;
+                    meter.make_room_in(&frames, BATCH as usize)?;
+                    meter.make_room_in(&heap.words, 16 * BATCH as usize)?;
                     if stack.len() > u32::MAX as usize / 2 {
                         return Err(Stop::Memory);
                     }

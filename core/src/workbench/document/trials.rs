@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::path::Path;
+use std::time::Duration;
 
 use super::{Field, Item, LibraryDocument, Section};
-use crate::budget::{Budget, Meter};
+use crate::budget::{Budget, Meter, Stop};
 use crate::error::{Cause, Diagnostic, Error, Source, counted};
 use crate::library::{Example, Library};
 use crate::term::{Location, Style, Term};
@@ -48,15 +49,25 @@ pub struct Trial {
 /// Runs the examples of a file that name a strategy. `library` is what `text`, at `path`, was loaded as.
 ///
 /// With `results`, the strategy must give just those alternatives, in that order; without, at least one. It must
-/// not diverge. Each example has the whole budget.
+/// not diverge. The examples share the budget, and one that does not end leaves time for those after it.
 pub fn test_examples(library: &Library, text: &str, path: &Path, budget: &Budget) -> Vec<Trial> {
     let document = LibraryDocument::from_text(text);
     let source = Source::new(&path.display().to_string(), text);
     let examples = library.parts().last().into_iter().flat_map(|part| &part.examples);
     let items = (0..).map(|index| Item { section: Section::Examples, index });
     let tests = examples.zip(items).filter(|(example, _)| example.strategy.is_some());
-    let trial = |(example, item): (&Example, Item)| {
-        let (standing, fault) = match disagreement(library, example, budget) {
+    let (tests, meter): (Vec<_>, _) = (tests.collect(), Meter::start(budget));
+    let run = |example: &Example, budget: Budget| disagreement(library, example, &budget.starting_now());
+    // Each first gets an equal share of half the time, and then those that need more get what is left.
+    let share = meter.time_left().map_or(Duration::MAX, |time| time.div_f64(2.0 * tests.len().max(1) as f64));
+    let first_try = |example| if tests.len() > 1 { run(example, meter.slice(share)) } else { Err(Stop::Time.into()) };
+    let first_tries: Vec<_> = tests.iter().map(|(example, _)| first_try(example)).collect();
+    let trial = |((example, item), first_try): ((&Example, Item), _)| {
+        let outcome = match first_try {
+            Err(Error::Stopped(Stop::Time)) => run(example, meter.remaining()),
+            outcome => outcome,
+        };
+        let (standing, fault) = match outcome {
             Ok(None) => (TrialStanding::Passed, None),
             Ok(Some(message)) => (TrialStanding::Failed, Some(Diagnostic::new(Cause::Outdated, message))),
             Err(Error::Invalid(fault)) => {
@@ -74,7 +85,7 @@ pub fn test_examples(library: &Library, text: &str, path: &Path, budget: &Budget
         let diagnostic = fault.map(|fault| fault.at(span).within(&source).in_definition(&example.name));
         Trial { name: example.name.clone(), item, standing, diagnostic }
     };
-    tests.map(trial).collect()
+    tests.into_iter().zip(first_tries).map(trial).collect()
 }
 
 fn disagreement(library: &Library, example: &Example, budget: &Budget) -> Result<Option<String>, Error> {

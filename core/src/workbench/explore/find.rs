@@ -10,7 +10,7 @@ use crate::budget::{Budget, Meter, Stop};
 use crate::error::{Diagnostic, Error};
 use crate::library::Library;
 use crate::predicate::Predicate;
-use crate::term::{Location, Term};
+use crate::term::{Equalities, Location, Term};
 
 /// What came of [`find`].
 #[derive(Clone, Debug)]
@@ -39,7 +39,8 @@ pub fn find(
 ) -> Result<Search, Diagnostic> {
     term.require(within)?;
     let mut finder = Finder { reached: [(term.clone(), None)].into_iter().collect(), depth: 0 };
-    let (route, stop) = match finder.search(&Mover::new(library, within)?, goal, budget) {
+    let mover = Mover::new(library, within)?;
+    let (route, stop) = match Equalities::default().during(|| finder.search(&mover, goal, budget)) {
         Ok(found) => (
             found.map(|end| Route { library: library.clone(), start: term.clone(), moves: finder.moves_to(end) }),
             None,

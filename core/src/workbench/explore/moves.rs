@@ -111,9 +111,8 @@ impl Mover {
             if let Some(stop) = run.outcome().stop {
                 return Err(stop.into());
             }
-            pending.extend(
-                subterm.children().iter().enumerate().rev().map(|(index, child)| (child, location.child(index))),
-            );
+            let open = subterm.children().iter().enumerate().rev().filter(|(index, _)| !subterm.freezes(*index));
+            pending.extend(open.map(|(index, child)| (child, location.child(index))));
         }
         Ok(None)
     }
