@@ -78,6 +78,7 @@ pub fn source(claim: &Claim) -> String {
 pub fn origin(claim: &Claim, step: usize) -> String {
     match claim {
         Claim::Goal(_) | Claim::Definition { .. } => source(claim),
+        _ if step == 0 => source(claim),
         _ => format!("step {step}, {}", source(claim)),
     }
 }

@@ -58,7 +58,7 @@ impl fmt::Display for Trusted {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Assessment {
-    /// Those of the declarations, then those of the steps in order, then the goal. Give one to a [`Prover`] and put
+    /// Those of the declarations and the start, then those of the steps in order, then the goal. Give one to a [`Prover`] and put
     /// the answer in its place, and the verdict follows.
     pub obligations: Vec<Raised>,
     /// The number of the first step that does not replay.
@@ -68,6 +68,8 @@ pub struct Assessment {
     /// For a refinement, the first thing that keeps the program from being code.
     pub obstacle: Option<String>,
     is_refinement: bool,
+    /// Whether it began as code, with no specification to meet.
+    began_as_code: bool,
     trusted: Vec<Assumption>,
     library: Library,
 }
@@ -99,7 +101,7 @@ impl Assessment {
         all
     }
 
-    /// One sentence that says whether the development is verified, and what is left.
+    /// Says in a line whether the development is verified, and what is left.
     pub fn verdict(&self) -> String {
         let is = |count: usize, noun: &str, state: &str| {
             (count > 0).then(|| format!("{} {} {state}", counted(count, noun), if count == 1 { "is" } else { "are" }))
@@ -107,7 +109,10 @@ impl Assessment {
         let to_refine = is(self.specifications, "specification", "left to refine").or_else(|| self.obstacle.clone());
         if self.is_verified() {
             return match (to_refine, self.is_refinement) {
-                (Some(left), _) => format!("Verified so far, but {left}."),
+                (Some(left), _) => format!("Verified so far, but {left}. It is not yet code."),
+                (None, true) if self.began_as_code => {
+                    "Verified: this code is defined, but it began with no specification to meet.".to_owned()
+                }
                 (None, true) => "Verified: this code meets the specification.".to_owned(),
                 (None, false) => "Verified.".to_owned(),
             };
@@ -175,9 +180,8 @@ impl Development {
         let (mut meter, frontier, programs) = (Meter::start(budget), self.frontier(), self.library.refinement());
         let (mut obligations, mut trusted) = (Vec::new(), Vec::new());
         if let Some(programs) = programs {
-            obligations.extend(
-                programs.obligations_of_declarations().into_iter().map(|obligation| (StepId::START, obligation)),
-            );
+            let first = [programs.obligations_of_declarations(), programs.obligations_of_start(&self.start)];
+            obligations.extend(first.into_iter().flatten().map(|obligation| (StepId::START, obligation)));
             trusted.extend(
                 self.library
                     .equations_changed(&self.setup.start, &self.start)
@@ -213,6 +217,7 @@ impl Development {
             specifications: programs.map_or(0, |programs| programs.specifications(self.term()).len()),
             obstacle: programs.and_then(|programs| programs.obstacle(self.term())),
             is_refinement: programs.is_some(),
+            began_as_code: programs.is_some_and(|programs| programs.obstacle(&self.start).is_none()),
             trusted: trusted.into_iter().map(|(step, kind)| Assumption { step, kind }).collect(),
             library: self.library.clone(),
         }

@@ -101,7 +101,7 @@ impl Step {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Raised {
-    /// For the goal, the step whose term it is about; for a declaration, the start.
+    /// For the goal, the step whose term it is about; for a declaration or the code that was there at first, the start.
     pub step: StepId,
     /// What has to be true.
     pub obligation: Obligation,

@@ -136,11 +136,22 @@ impl Finding {
         let (values, false_part) =
             (counterexample.values(), counterexample.false_part.as_ref().map(Formula::to_string));
         let subject = false_part.as_ref().map_or("it".to_owned(), |part| format!("`{part}`"));
-        let reason = match listed(&values) {
+        let brief: Vec<_> = values.iter().map(|(name, value)| (name.clone(), abridged(value))).collect();
+        let reason = match listed(&brief) {
             Some(values) => format!("{subject} is false when {values}"),
             None => format!("{subject} computes to false"),
         };
         Self { status: Status::Refuted, reason, prover: Some(prover), values, false_part }
+    }
+}
+
+/// A long array, with only its first elements.
+fn abridged(value: &str) -> String {
+    const SHOWN: usize = 100;
+    let mut commas = value.match_indices(", ").map(|(place, _)| place);
+    match commas.nth(SHOWN - 1) {
+        Some(cut) => format!("{}, … {} more]", &value[..cut], commas.count() + 1),
+        None => value.to_owned(),
     }
 }
 
@@ -156,11 +167,13 @@ pub struct Obligation {
     finding: Option<Finding>,
     example: Option<Term>,
     note: Option<String>,
+    /// If it says more than has to be true: why values at which it is false refute nothing.
+    doubt: Option<&'static str>,
 }
 
 impl Obligation {
     fn new(claim: Claim, problem: Option<Problem>, finding: Option<Finding>) -> Self {
-        Self { claim, problem: problem.map(Arc::new), finding, example: None, note: None }
+        Self { claim, problem: problem.map(Arc::new), finding, example: None, note: None, doubt: None }
     }
 
     /// A proviso is decided only when it can be computed. Names stand for unknowns, so `x != 0` stays open.
@@ -201,12 +214,16 @@ impl Obligation {
     /// That `formula` holds for all values of its variables. `condition` is how it is shown. It is open until a
     /// [`Prover`](super::Prover) has been at it.
     pub(crate) fn of_formula(law: &str, condition: Term, formula: Formula, theory: &Theory) -> Self {
-        let claim = Claim::Formula { law: law.to_owned(), condition };
         if *formula.ty() != Type::Bool {
-            return Self::new(claim, None, Some(Finding::new(Status::Open, "it is neither true nor false")));
+            return Self::undecidable(law, condition, "it is neither true nor false".to_owned());
         }
-        let definitions = theory.functions().len();
+        let (claim, definitions) = (Claim::Formula { law: law.to_owned(), condition }, theory.functions().len());
         Self::new(claim, Some(Problem { claim: formula, theory: theory.clone(), definitions }), None)
+    }
+
+    /// A condition that cannot be put to a prover, for this reason.
+    pub(crate) fn undecidable(law: &str, condition: Term, reason: String) -> Self {
+        Self::new(Claim::Formula { law: law.to_owned(), condition }, None, Some(Finding::open(reason)))
     }
 
     pub(super) fn of_definition(name: &str, demand: &str, claim: Formula, theory: &Theory, definitions: usize) -> Self {
@@ -223,7 +240,16 @@ impl Obligation {
     }
 
     pub(super) fn with_finding(&self, finding: Finding) -> Self {
+        let finding = match self.doubt {
+            Some(doubt) if finding.status == Status::Refuted => Finding::open(format!("{}, {doubt}", finding.reason)),
+            _ => finding,
+        };
         Self { finding: Some(finding), ..self.clone() }
+    }
+
+    /// For a formula that is enough but not needed. A counterexample leaves it open, with `doubt` after the reason.
+    pub(crate) fn only_sufficient(self, doubt: &'static str) -> Self {
+        Self { doubt: Some(doubt), ..self }
     }
 
     /// The same, taken on trust with a note that says why. That counts only for as long as it would be open: an

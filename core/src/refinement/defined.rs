@@ -75,6 +75,19 @@ impl Scope<'_> {
         Ok(each_once(demands))
     }
 
+    /// The declared functions that this code calls, and that have yet to be proved total.
+    pub fn partial_functions<'t>(&self, code: &'t [Term]) -> Vec<&'t str> {
+        let (mut pending, mut called) = (code.iter().rev().collect::<Vec<_>>(), Vec::new());
+        while let Some((function, arguments)) = pending.pop().map(parts) {
+            if !arguments.is_empty() && self.declarations.signature(function).is_some() && !called.contains(&function) {
+                called.push(function);
+            }
+            pending.extend(arguments.iter().rev());
+        }
+        called.retain(|function| self.declarations.theory().totality(function).is_some());
+        called
+    }
+
     /// That the value of an expression, which is of this type but for `Nat`, is of this type.
     pub fn fits(&self, expression: &Term, ty: &Type) -> Term {
         match (ty, parts(expression)) {

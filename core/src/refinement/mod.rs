@@ -34,6 +34,7 @@ mod program;
 mod running;
 mod same;
 mod scope;
+mod start;
 mod typing;
 
 #[cfg(test)]
@@ -151,6 +152,11 @@ impl Refinement {
     /// What the declared functions must satisfy to be functions.
     pub(crate) fn obligations_of_declarations(&self) -> Vec<Obligation> {
         self.declarations.theory().obligations()
+    }
+
+    /// That the code which a development starts with has a value wherever it evaluates something.
+    pub(crate) fn obligations_of_start(&self, program: &Term) -> Vec<Obligation> {
+        start::obligations(program, &self.declarations)
     }
 
     /// A proviso in the types of its place. That of a library's law may be ill typed, and can then only be computed.

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use self::process::{Failure, Output};
 pub(super) use self::script::Script;
+use self::values::{MAX_VALUES, Request};
 use super::counterexample::Counterexample;
 use super::formula::Formula;
 use super::lemmas::Lemmas;
@@ -65,13 +66,24 @@ impl Installed {
         if variables.is_empty() {
             return Ok(Answer::Undecided(doubt.to_owned()));
         }
-        let proposed = match self.run(values::request(&mut script, &variables), meter) {
-            Ok(output) => values::read(&output.text, &variables),
-            Err(Failure::Stopped(stop)) => return Err(stop),
-            Err(_) => return Ok(Answer::Undecided(doubt.to_owned())),
-        };
-        let checked = Counterexample::check(claim, lemmas.theory, &proposed, meter)?;
-        Ok(checked.map_or_else(|| Answer::Undecided(doubt.to_owned()), Answer::Refuted))
+        let mut next = Some(Request::first(&variables));
+        let mut doubt = doubt.to_owned();
+        while let Some(request) = next {
+            let model = match self.run(request.text(&mut script), meter) {
+                Ok(output) => request.read(&output.text),
+                Err(Failure::Stopped(stop)) => return Err(stop),
+                Err(_) => break,
+            };
+            if let Some(checked) = Counterexample::check(claim, lemmas.theory, &model.state, meter)? {
+                return Ok(Answer::Refuted(checked));
+            }
+            if model.is_too_large {
+                doubt =
+                    format!("proposed a counterexample with over {MAX_VALUES} elements, which Uriel does not check");
+            }
+            next = model.further;
+        }
+        Ok(Answer::Undecided(doubt))
     }
 
     fn run(&self, script: String, meter: &mut Meter) -> Result<Output, Failure> {

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use crate::budget::{Meter, Stop};
 
 /// More output than this is not an answer.
-const MAX_OUTPUT: u64 = 1 << 20;
+const MAX_OUTPUT: u64 = 32 << 20;
 const POLL: Duration = Duration::from_millis(10);
 
 pub(super) enum Failure {

@@ -168,3 +168,26 @@ fn a_solver_is_asked_only_what_the_standard_allows() {
     assert!(found.reason().ends_with("z3 found neither a proof nor a counterexample"), "{}", found.reason());
     assert!(!std::fs::read_to_string(mock.file("asked")).unwrap().contains("(get-value ())"));
 }
+
+#[test]
+fn a_model_with_long_arrays_is_read() {
+    let theory = Theory::default();
+    let (row, table) = (Type::array(Type::Nat), Type::array(Type::array(Type::Int)));
+    let [row, table] = [("a", row), ("t", table)].map(|(name, ty)| Formula::variable(&Variable::new(name, ty)));
+    let exceeds = |term: Formula, number| build::int(number).below(&term);
+    let last_row = table.at(&build::int(39));
+    for facts in [
+        vec![exceeds(row.length(), 39)],
+        vec![
+            exceeds(row.length(), 500),
+            exceeds(row.at(&build::int(400)), 7),
+            row.at(&build::int(3)).below(&build::int(2)),
+        ],
+        vec![exceeds(table.length(), 39), exceeds(last_row.length(), 20), exceeds(last_row.at(&build::int(15)), 7)],
+    ] {
+        let claim = build::all(facts).negated();
+        for solver in [Solver::Z3, Solver::Cvc5].into_iter().filter_map(|it| installed(it, Duration::from_secs(30))) {
+            assert_eq!(ask(&solver, &claim, &theory), Status::Refuted, "{}: {claim}", solver.solver);
+        }
+    }
+}

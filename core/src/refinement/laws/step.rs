@@ -169,16 +169,8 @@ impl<'a> Step<'a> {
 
     /// Raises that the declared functions which this new code calls can be computed.
     pub fn makes_code_of(&mut self, code: &[Term]) {
-        let (declarations, mut pending) = (self.scope.declarations, code.iter().rev().collect::<Vec<_>>());
-        let mut seen = Vec::new();
-        while let Some((function, arguments)) = pending.pop().map(parts) {
-            if !arguments.is_empty() && declarations.signature(function).is_some() && !seen.contains(&function) {
-                seen.push(function);
-                let totality = declarations.theory().totality(function);
-                self.provisos.extend(totality.map(|_| (node(TOTAL, [Term::constant(function)]), Context::default())));
-            }
-            pending.extend(arguments.iter().rev());
-        }
+        let partial = self.scope.partial_functions(code).into_iter();
+        self.provisos.extend(partial.map(|function| (node(TOTAL, [Term::constant(function)]), Context::default())));
     }
 
     /// Raises that guards can be evaluated wherever `premise` holds.

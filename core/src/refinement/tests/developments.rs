@@ -10,7 +10,10 @@ fn assess(development: &Development) -> Assessment {
 #[test]
 fn the_verdict_says_what_is_left() {
     let verdict = |strategies: &[&str]| assess(&derive(setup(&[], "x : [x >= 0, x = 0]"), strategies)).verdict();
-    assert_eq!(verdict(&["seqComp(true)"]), "Verified so far, but 2 specifications are left to refine.");
+    assert_eq!(
+        verdict(&["seqComp(true)"]),
+        "Verified so far, but 2 specifications are left to refine. It is not yet code."
+    );
     assert_eq!(verdict(&["assign(x := 0)"]), "Verified: this code meets the specification.");
     assert_eq!(
         verdict(&["iter(x > 1, x)"]),
