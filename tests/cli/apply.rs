@@ -193,3 +193,31 @@ fn every_command_has_help() {
         assert!(reply.code == 0 && reply.out.contains(&format!("uriel {command} ")), "{reply:?}");
     }
 }
+
+#[test]
+fn a_bad_line_does_not_hide_the_terms_after_it() {
+    let arguments = ["apply", "-l", "arithmetic", "-s", "add_com", "--at", "0", "--json", "--terms", "-"];
+    let reply = folder().uriel_with_input(&arguments, b"f(a + 0)\nf(\nleaf\nf(b + 0)\n");
+    let results: Vec<_> = reply.rows().iter().map(|row| row["results"][0]["term"].clone()).collect();
+    assert_eq!((reply.code, results), (2, vec![json!("f(0 + a)"), json!("f(0 + b)")]));
+    assert!(reply.err.contains("standard input:2:1") && reply.err.contains("`leaf`"), "{reply:?}");
+}
+
+#[test]
+fn a_reader_that_stops_reading_does_not_turn_no_into_yes() {
+    let folder = folder();
+    folder.write("terms.txt", "0 + x\n".repeat(5_000) + "x\n");
+    folder.write("open.ron", r#"Development(format: 1, start: "a", goal: "false")"#);
+    folder.write("many.maude", "red in NAT : 1 .\n".repeat(2_000) + "red in NAT : oops .");
+    for (arguments, code) in [
+        (&["apply", "-l", "arithmetic", "-s", "add_id", "--terms", "terms.txt"][..], 1),
+        (&["replay", "open.ron"], 1),
+        (&["eval", "many.maude"], 141),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = Command::new(env!("CARGO_BIN_EXE_uriel"));
+        let output = command.args(arguments).current_dir(folder.path()).stdout(writer).output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(code), Vec::new()), "{arguments:?}");
+    }
+}

@@ -1,6 +1,7 @@
 //! The command line, end to end.
 
 mod apply;
+mod budgets;
 mod docs;
 mod formats;
 mod program;

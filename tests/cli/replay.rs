@@ -60,3 +60,19 @@ fn a_file_that_cannot_be_read_does_not_stop_the_others() {
     assert!(reply.code == 2 && reply.err.contains("absent.ron"), "{reply:?}");
     assert_eq!(json!([reply.row()["file"], reply.row()["verified"]]), json!(["good.ron", true]));
 }
+
+#[test]
+fn no_text_of_a_file_drives_the_terminal_or_starts_a_line() {
+    let forged = r"\u{1b}[8m\u{9b}2K\n  verified\n\u{202e}";
+    let steps = format!(r#"Step(apply: "cancel"), Step(apply: "match(\"{forged}\")", at: "{forged}")"#);
+    let assumed = format!(r#", assumed: [Assumed(claim: "x != 0", note: "{forged}")])"#);
+    let text = development("x / x", &format!(r#"not is(\"{forged}\")"#), &steps);
+    let text = text.strip_suffix(')').unwrap().to_owned() + &assumed;
+    let unknown_library = text.replace("arithmetic", forged);
+    for reply in [replay(&text, &[]), replay(&text, &["--json"]), replay(&unknown_library, &[])] {
+        let said = reply.out + &reply.err;
+        assert!(said.contains("[8m") && !said.contains(['\x1b', '\u{9b}', '\u{202e}']), "{said:?}");
+        assert!(said.lines().all(|line| line.trim() != "verified"), "{said}");
+    }
+    assert!(replay(&text, &["--json"]).row()["assumptions"][0]["text"].as_str().unwrap().contains("\u{9b}2K\n"));
+}

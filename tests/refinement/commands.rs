@@ -110,3 +110,54 @@ fn every_strategy_form_works_on_programs() {
         results.iter().map(|it| json!({"term": it["term"], "obligations": it["obligations"]})).collect();
     assert_eq!(json!(found), expected);
 }
+
+#[test]
+fn an_untouched_specification_is_verified_but_not_finished() {
+    let (untouched, done) =
+        (r#"start: "x : [x = 1]""#, r#"start: "x : [x = 1]", steps: [Step(apply: "assign(x := 1)")]"#);
+    let wrong = done.replace(":= 1", ":= 2");
+    for (fields, codes, is_finished) in [(untouched, [0, 1], false), (done, [0, 0], true), (&wrong, [1, 1], false)] {
+        let replies = [replay(fields), uriel("replay", fields, &["--finished"])];
+        assert_eq!(replies[0].row()["finished"], is_finished, "{fields}");
+        assert_eq!(replies.map(|reply| reply.code), codes, "{fields}");
+    }
+}
+
+#[test]
+fn code_at_the_start_must_be_defined() {
+    for (start, wanted) in [
+        ("x := 1 div 0", "refuted"),
+        ("x := a[i]", "refuted"),
+        ("n := x", "refuted"),
+        ("if 1 div x > 0 -> skip fi", "refuted"),
+        ("x := 1 ; x := x - 1 ; y := 1 div x", "refuted"),
+        ("x, y := y, x ; {y != 0} ; z := 1 div x", "refuted"),
+        ("{x > 0} ; x : [x < x_0] ; y := 1 div x", "refuted"),
+        ("x := 1 ; |[ var x : Int @ y := 1 div x ]|", "refuted"),
+        ("if y > 0 -> x := 1 [] y <= 0 -> x := 0 fi ; y := 1 div x", "refuted"),
+        ("do x > 0 -> x := 1 div (x - 1) od", "refuted"),
+        ("|[ proc p = x := 1 div 0 @ p ]|", "refuted"),
+        ("|[ proc p = (val k : Nat @ skip) @ p(x) ]|", "refuted"),
+        ("(res k : Int @ k := 0)(x) ; y := 1 div x", "refuted"),
+        ("x := inverse(y)", "refuted"),
+        // Wrong only in a later round, and right for a reason that takes an invariant.
+        ("x := 2 ; do y > 0 -> y := y div x ; x := x - 1 od", "open"),
+        ("x := 1 ; do y > 0 -> y := y div x ; x := 2 * x od", "open"),
+        ("x := 1 ; |[ proc p = x := 0 @ |[ var x : Int @ p ]| ; y := 1 div x ]|", "open"),
+        ("x := 1 ; |[ proc p = y := 1 div x @ x := 0 ; p ]|", "open"),
+        ("x := 1 ; do y > 0 -> {x > 0} ; y := y div x ; x := 2 * x od", "proved"),
+        ("{x > 0} ; y := 1 div x", "proved"),
+        ("x : [x >= 0, x > x_0] ; y := 1 div x", "proved"),
+        ("x := 1 ; |[ var x : Int @ x := 0 ]| ; y := 1 div x", "proved"),
+        ("if x != 0 -> y := 1 div x [] x = 0 -> x := 2 fi ; y := 1 div x", "proved"),
+        ("i := 0 ; do i < len(a) -> a[i] := a[i] + 1 ; i := i + 1 od", "proved"),
+        ("do x = 0 -> x : [true] od ; y := 1 div x", "proved"),
+        ("(val k : Int @ x := 1 div k)(2)", "proved"),
+    ] {
+        let declare = r#"["a : Array(Int)", "n : Nat", "inverse(k : Int) : Int = 1 div k"]"#;
+        let row = replay(&format!(r#"declare: {declare}, start: "{start}""#)).row();
+        let has = |status: &&str| row["obligations"].as_array().unwrap().iter().any(|it| it["status"] == *status);
+        assert_eq!(["refuted", "open", "proved"].into_iter().find(has), Some(wanted), "{start}: {row}");
+        assert_eq!(row["verified"], wanted == "proved", "{start}");
+    }
+}

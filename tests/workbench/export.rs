@@ -29,7 +29,10 @@ fn a_development_that_does_not_replay_is_no_tactic() {
 #[test]
 fn the_latex_compiles_whatever_the_text() {
     let folder = Folder::new();
-    let printable: String = (' '..='~').chain("é“ß名λ₀∧😀".chars()).collect();
+    let printable: String = (' '..='~')
+        .chain("“名😀".chars())
+        .chain(('¡'..='ϵ').chain('ḁ'..='ỹ').chain('‐'..='⋿').chain('⟦'..='⟼').chain("𝔹𝒜𝔤".chars()))
+        .collect();
     let (start, long) = (format!("0 + k({printable:?}, x / x)"), "w".repeat(300_000));
     let steps =
         format!(r#"[Step(apply: "add_id", note: {printable:?}), Step(at: "1", apply: "cancel", note: "{long}")]"#);

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use serde_json::{Value, json};
+use uriel_core::unstable::print_within;
 use uriel_core::{Alternative, Budget, Library, Location, Outcome, Strategy, Style, Term};
 
 use super::arguments::Limits;
@@ -66,16 +67,29 @@ impl Job {
             Ok(term) => {
                 let mut run = self
                     .strategy
-                    .run(term, &self.location, &self.budget)
+                    .run(term, &self.location, &subject.budget)
                     .map_err(|fault| Failure::Other(format!("`{}`: {}", subject.heading(), fault.summary())))?;
-                let mut stopped_at: Option<Instant> = None;
-                while self.limit != Some(count as u64) && stopped_at.is_none_or(|time| time.elapsed() < GRACE) {
+                let (mut stopped_at, mut unprinted) = (None::<Instant>, None);
+                // Without a reader, the first alternative settles the exit code.
+                while self.limit != Some(count as u64)
+                    && (count == 0 || console.has_reader())
+                    && stopped_at.is_none_or(|time| time.elapsed() < GRACE)
+                {
                     let Some(alternative) = run.next().transpose()? else { break };
+                    match self.print(&alternative, count + 1, &subject.budget, console) {
+                        Err(Failure::Stopped(stop)) => {
+                            unprinted = Some(stop);
+                            break;
+                        }
+                        row => results.extend(row?),
+                    }
                     count += 1;
-                    results.extend(self.print(&alternative, count, console)?);
                     stopped_at = stopped_at.or_else(|| run.outcome().stop.map(|_| Instant::now()));
                 }
                 outcome = run.outcome().clone();
+                if unprinted.is_some() {
+                    (outcome.stop, outcome.is_complete) = (unprinted, false);
+                }
                 if subject.is_last {
                     // The process is about to end, and freeing a long run can take as long as the run did.
                     std::mem::forget(run);
@@ -97,9 +111,15 @@ impl Job {
     }
 
     /// Prints the alternative for people at once, or returns it for the JSON row.
-    fn print(&self, alternative: &Alternative, number: usize, console: &mut Console) -> Result<Option<Value>, Failure> {
-        let term = self.library.print(alternative.term(), Style::Ascii)?;
-        let provisos = alternative.provisos().map(|proviso| self.library.print(proviso.condition(), Style::Ascii));
+    fn print(
+        &self,
+        alternative: &Alternative,
+        number: usize,
+        budget: &Budget,
+        console: &mut Console,
+    ) -> Result<Option<Value>, Failure> {
+        let print = |term| print_within(&self.library, term, Style::Ascii, budget);
+        let (term, provisos) = (print(alternative.term())?, alternative.provisos().map(|it| print(it.condition())));
         let provisos: Vec<String> = provisos.collect::<Result<_, _>>()?;
         if console.is_json {
             return Ok(Some(json!({"term": term, "obligations": provisos})));

@@ -1,10 +1,11 @@
 //! `uriel check`: the errors, warnings, contracts and examples of libraries.
 
 use std::path::{Path, PathBuf};
+use std::thread::ScopedJoinHandle;
 
 use clap::Args;
 use serde_json::{Value, json};
-use uriel_core::unstable::modules_with_strategies;
+use uriel_core::unstable::{modules_with_strategies, one_line};
 use uriel_core::workbench::{TrialStanding, test_examples};
 use uriel_core::wp::Contract;
 use uriel_core::{Budget, Diagnostic, Library, Severity, Status, Stop, Style, maude, read_text};
@@ -36,7 +37,7 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
     let mut exit = Exit::Yes;
     for path in &arguments.files {
         let mut findings = Findings::default();
-        let budget = arguments.limits.budget();
+        let budget = arguments.limits.budget().starting_now();
         let checked =
             if maude::is_file(path) { findings.modules(path, &budget) } else { findings.library(path, &budget) };
         match checked {
@@ -56,7 +57,7 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
         let diagnostics: Vec<Value> = findings.diagnostics.iter().map(diagnostic).collect();
         let row = json!({"file": path.display().to_string(), "diagnostics": diagnostics, "obligations": findings.obligations, "examples": findings.examples});
         findings.lines.push(format!("{}: {}", path.display(), findings.summary()));
-        console.answer(row, findings.lines.join("\n"))?;
+        console.answer(row, findings.lines.iter().map(|line| one_line(line)).collect::<Vec<_>>().join("\n"))?;
         exit = findings.exits.into_iter().fold(exit, Exit::max);
     }
     Ok(exit)
@@ -107,8 +108,17 @@ impl Findings {
             None => read_text(path).and_then(|text| Ok((Library::from_text(&text, path)?, text)))?,
         };
         self.diagnostics.extend_from_slice(library.warnings());
-        self.tactics(&library, budget)?;
-        for trial in test_examples(&library, &text, path, budget) {
+        // Side by side, so that neither can use up the file's time before the other has begun.
+        let (reviewed, trials) = std::thread::scope(|scope| {
+            let engine = std::thread::Builder::new().stack_size(crate::ENGINE_STACK);
+            let test = || test_examples(&library, &text, path, budget);
+            let testing = engine.spawn_scoped(scope, test).ok();
+            let join =
+                |thread: ScopedJoinHandle<'_, _>| thread.join().unwrap_or_else(|it| std::panic::resume_unwind(it));
+            (self.tactics(&library, budget), testing.map_or_else(test, join))
+        });
+        reviewed?;
+        for trial in trials {
             self.examples.push(json!({"name": trial.name, "status": trial.standing.to_string()}));
             self.diagnostics.extend(trial.diagnostic);
             self.exits.push(match trial.standing {

@@ -28,10 +28,10 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
     let mut written = Ok(());
     file.run(&budget, |event| {
         written = report.event(event);
-        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if written.is_ok() && report.console.has_reader() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
     written?;
-    Ok(report.exit)
+    Ok(if report.console.has_reader() { report.exit } else { report.exit.max(Exit::Unread) })
 }
 
 struct Report<'a> {

@@ -2,6 +2,7 @@
 
 use clap::Args;
 use serde_json::json;
+use uriel_core::unstable::print_within;
 use uriel_core::workbench::{Route, find};
 use uriel_core::{Budget, Library, Location, Stop, Style};
 
@@ -35,32 +36,28 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
             console.line(format_args!("from {}", subject.heading()))?;
         }
         let search = match &subject.term {
-            Ok(term) => find(&library, term, &within, &goal, &budget)?,
+            Ok(term) => find(&library, term, &within, &goal, &subject.budget)?,
             Err(stop) => return nothing(Some(*stop), 0, 0, console),
         };
         match &search.route {
-            Some(route) => found(route, &library, &budget, console),
+            Some(route) => found(route, &library, &subject.budget, console),
             None => nothing(search.stop, search.terms, search.depth, console),
         }
     })
 }
 
 fn found(route: &Route, library: &Library, budget: &Budget, console: &mut Console) -> Result<Exit, Failure> {
+    let print = |term| print_within(library, term, Style::Ascii, budget);
     let (mut lines, mut obligations) = (Vec::new(), Vec::new());
     for (number, (step, alternative)) in (1..).zip(route.moves().iter().zip(route.alternatives(budget)?)) {
-        lines.push(format!(
-            "{number}. {} at {}: {}",
-            step.law,
-            step.location.in_words(),
-            library.print(&step.term, Style::Ascii)?
-        ));
+        lines.push(format!("{number}. {} at {}: {}", step.law, step.location.in_words(), print(&step.term)?));
         for proviso in alternative.provisos() {
-            let condition = library.print(proviso.condition(), Style::Ascii)?;
+            let condition = print_within(library, proviso.condition(), Style::Ascii, budget)?;
             lines.push(format!("   provided {condition}"));
             obligations.push(condition);
         }
     }
-    let (steps, term) = (route.moves().len(), library.print(route.end(), Style::Ascii)?);
+    let (steps, term) = (route.moves().len(), print(route.end())?);
     lines.push(format!("{}: {}", counted(steps, "step"), route.strategy()));
     let row = json!({"strategy": route.strategy(), "term": term, "steps": steps, "obligations": obligations, "complete": true});
     console.answer(row, lines.join("\n"))?;

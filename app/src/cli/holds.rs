@@ -25,7 +25,8 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
     let (library, budget) = (arguments.libraries.load(console)?, arguments.limits.budget());
     let predicate = library.predicate(&arguments.predicate)?;
     arguments.terms.for_each(&library, &budget, console, |subject, console| {
-        let holds = subject.term.clone().map_err(Failure::from).and_then(|term| Ok(predicate.holds(&term, &budget)?));
+        let holds =
+            subject.term.clone().map_err(Failure::from).and_then(|term| Ok(predicate.holds(&term, &subject.budget)?));
         let (holds, words, exit) = match holds {
             Ok(holds) => (Some(holds), if holds { "holds" } else { "does not hold" }.to_owned(), Exit::answer(holds)),
             Err(Failure::Stopped(stop)) => (None, format!("unknown, as {stop}"), Exit::OutOfBudget),

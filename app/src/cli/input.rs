@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use uriel_core::unstable::one_line;
 use uriel_core::{Budget, Library, Stop, Strategy, Term, decode_text, read_text};
 
 use super::console::Console;
@@ -55,6 +56,8 @@ pub struct Subject<'a> {
     pub text: &'a str,
     /// Its normal form, unless the budget ran out on the way to it.
     pub term: Result<Term, Stop>,
+    /// Its own, which reading it has begun to spend.
+    pub budget: Budget,
     pub is_only: bool,
     pub is_last: bool,
 }
@@ -64,7 +67,7 @@ impl Terms {
         !self.texts.is_empty() || self.file.is_some()
     }
 
-    /// Answers for each term in turn, and stops at the first that does not parse.
+    /// Answers for each term in turn, and goes on after one that is at fault.
     pub fn for_each(
         &self,
         library: &Library,
@@ -84,19 +87,22 @@ impl Terms {
         }
         let mut exit = Exit::Yes;
         for (index, &(place, text)) in all.iter().enumerate() {
-            let term = match library.term(text, budget).map_err(Failure::from) {
+            let budget = budget.clone().starting_now();
+            let term = match library.term(text, &budget).map_err(Failure::from) {
                 Ok(term) => Ok(term),
                 Err(Failure::Stopped(stop)) => Err(stop),
                 Err(Failure::Invalid(fault)) => {
                     console.diagnose(&fault, place);
-                    return Ok(Exit::BadInput);
+                    exit = Exit::BadInput;
+                    continue;
                 }
                 Err(other) => return Err(other),
             };
-            exit = exit.max(answer(
-                Subject { text, term, is_only: all.len() == 1, is_last: index + 1 == all.len() },
-                console,
-            )?);
+            let subject = Subject { text, term, budget, is_only: all.len() == 1, is_last: index + 1 == all.len() };
+            exit = exit.max(match answer(subject, console) {
+                Err(failure @ Failure::Output(_)) => return Err(failure),
+                answered => answered.unwrap_or_else(|failure| console.report(&failure)),
+            });
         }
         Ok(exit)
     }
@@ -118,7 +124,7 @@ impl Subject<'_> {
     /// The term as it was given, cut short if it is long.
     pub fn heading(&self) -> String {
         const LONGEST: usize = 120;
-        let text = self.text.trim();
-        text.char_indices().nth(LONGEST).map_or_else(|| text.to_owned(), |(cut, _)| format!("{}…", &text[..cut]))
+        let text = one_line(self.text.trim());
+        text.char_indices().nth(LONGEST).map_or_else(|| text.to_string(), |(cut, _)| format!("{}…", &text[..cut]))
     }
 }

@@ -27,6 +27,8 @@ use console::Console;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     Yes,
+    /// It ended early because its output was no longer read, with nothing wrong so far.
+    Unread,
     No,
     OutOfBudget,
     BadInput,
@@ -40,6 +42,8 @@ impl Exit {
     fn code(self) -> u8 {
         match self {
             Self::Yes => 0,
+            // What a shell reports for a program that a closed pipe has ended.
+            Self::Unread => 141,
             Self::No => 1,
             Self::BadInput => 2,
             Self::OutOfBudget => 3,

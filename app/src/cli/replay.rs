@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde_json::json;
+use uriel_core::unstable::{one_line, print_within};
 use uriel_core::{
-    Assessment, Budget, Development, LayoutOptions, Prover, Raised, Recording, Solver, Status, Step, StepId, StepState,
-    Stop, Style,
+    Assessment, Budget, Claim, Development, Error, LayoutOptions, Prover, Raised, Recording, Solver, Status, Step,
+    StepId, StepState, Stop, Style, Term, Trusted,
 };
 
 use super::arguments::Limits;
@@ -25,6 +26,9 @@ pub struct Arguments {
     /// Who proves the obligations of a refinement: auto, builtin, z3 or cvc5
     #[arg(long, default_value_t = Solver::Auto)]
     solver: Solver,
+    /// Also demand that the refinement has arrived at code
+    #[arg(long)]
+    finished: bool,
     #[command(flatten)]
     limits: Limits,
 }
@@ -32,7 +36,7 @@ pub struct Arguments {
 pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, Failure> {
     let (mut exit, prover) = (Exit::Yes, Prover::new(arguments.solver));
     for path in &arguments.files {
-        exit = exit.max(match replay(path, &prover, &arguments.limits.budget(), console) {
+        exit = exit.max(match replay(path, &prover, arguments, console) {
             Err(failure @ (Failure::Invalid(_) | Failure::Stopped(_))) => console.report(&failure),
             result => result?,
         });
@@ -51,9 +55,22 @@ struct Report {
     development: Development,
     fault: Option<Fault>,
     assessment: Assessment,
+    demands_code: bool,
+    budget: Budget,
 }
 
-fn replay(path: &Path, prover: &Prover, budget: &Budget, console: &mut Console) -> Result<Exit, Failure> {
+/// The budget that ran out before an obligation was decided or a step was checked.
+pub(super) fn shortage(assessment: &Assessment) -> Option<Stop> {
+    let open =
+        || assessment.obligations.iter().map(|raised| &raised.obligation).filter(|it| it.status() == Status::Open);
+    let unchecked: Vec<_> = assessment.assumptions().into_iter().map(|assumption| assumption.kind).collect();
+    [Stop::Time, Stop::Memory].into_iter().find(|&stop| {
+        open().any(|it| it.reason().contains(&stop.to_string())) || unchecked.contains(&Trusted::Unchecked(stop))
+    })
+}
+
+fn replay(path: &Path, prover: &Prover, arguments: &Arguments, console: &mut Console) -> Result<Exit, Failure> {
+    let budget = &arguments.limits.budget().starting_now();
     let development = Recording::read(path)?.without_branches().replay(budget)?;
     development.library().warnings().iter().for_each(|warning| console.diagnose(warning, None));
     let fault = development.first_fault().and_then(|id| development.step(id)).map(|step| {
@@ -64,9 +81,10 @@ fn replay(path: &Path, prover: &Prover, budget: &Budget, console: &mut Console) 
         };
         Fault { step: step.number(), message, exit }
     });
-    let report = Report { assessment: development.assess(prover, budget), development, fault };
+    let (assessment, demands_code) = (development.assess(prover, budget), arguments.finished);
+    let report = Report { development, fault, assessment, demands_code, budget: budget.clone() };
     if console.is_json {
-        console.line(report.json(path))?
+        console.line(report.json(path)?)?
     } else {
         report.print(path, console)?
     }
@@ -79,92 +97,103 @@ impl Report {
     }
 
     fn exit(&self) -> Exit {
-        let gave_up = |Raised { obligation, .. }: &Raised| {
-            obligation.status() == Status::Open
-                && [Stop::Time, Stop::Memory].iter().any(|stop| obligation.reason() == stop.to_string())
-        };
         match &self.fault {
             Some(fault) => fault.exit,
-            None if self.assessment.count(Status::Refuted) == 0 && self.assessment.obligations.iter().any(gave_up) => {
-                Exit::OutOfBudget
-            }
+            None if self.assessment.count(Status::Refuted) > 0 || self.lacks_code() => Exit::No,
+            None if shortage(&self.assessment).is_some() => Exit::OutOfBudget,
             None => Exit::answer(self.assessment.is_verified()),
         }
     }
 
-    fn show(&self, term: &uriel_core::Term) -> String {
-        let is_printable = term.size() <= MOST_CHARACTERS as u64;
-        self.development.library().print_abridged(term, Style::Ascii, if is_printable { usize::MAX } else { 200 })
+    fn lacks_code(&self) -> bool {
+        self.demands_code && !self.assessment.is_code()
     }
 
-    fn claim(&self, raised: &Raised) -> String {
-        wording::claim(raised.obligation.claim(), self.development.library(), Style::Ascii, MOST_CHARACTERS)
+    fn show(&self, term: &Term) -> Result<String, Error> {
+        let library = self.development.library();
+        if term.size() > MOST_CHARACTERS as u64 {
+            return Ok(library.print_abridged(term, Style::Ascii, 200));
+        }
+        print_within(library, term, Style::Ascii, &self.budget)
     }
 
-    fn json(&self, path: &Path) -> serde_json::Value {
+    fn claim(&self, raised: &Raised) -> Result<String, Error> {
+        match raised.obligation.claim() {
+            Claim::Proviso { condition, .. } => self.show(condition),
+            claim => Ok(wording::claim(claim, self.development.library(), Style::Ascii, MOST_CHARACTERS)),
+        }
+    }
+
+    fn json(&self, path: &Path) -> Result<serde_json::Value, Error> {
         let obligations = self.assessment.obligations.iter().map(|raised| {
-            json!({
+            let counterexample = raised.obligation.counterexample().map(|term| self.show(term)).transpose()?;
+            Ok(json!({
                 "step": self.number(raised.step),
-                "text": self.claim(raised),
+                "text": self.claim(raised)?,
                 "status": raised.obligation.status().to_string(),
-                "counterexample": raised.obligation.counterexample().map(|term| self.show(term)).or_else(|| values(raised)),
+                "counterexample": counterexample.or_else(|| values(raised)),
                 "reason": raised.obligation.reason(),
                 "prover": raised.obligation.prover().map(Solver::name),
-            })
+            }))
         });
         let assumptions = self.assessment.assumptions().into_iter();
         let assumptions = assumptions
             .map(|assumption| json!({"step": self.number(assumption.step), "text": assumption.kind.to_string()}));
-        json!({
+        Ok(json!({
             "file": path.display().to_string(),
-            "term": self.show(self.development.term()),
+            "term": self.show(self.development.term())?,
             "size": self.development.term().size(),
             "steps": self.number(self.development.frontier()),
             "error": self.fault.as_ref().map(|fault| json!({"step": fault.step, "message": fault.message})),
-            "obligations": obligations.collect::<Vec<_>>(),
+            "obligations": obligations.collect::<Result<Vec<_>, Error>>()?,
             "assumptions": assumptions.collect::<Vec<_>>(),
             "code": self.assessment.is_code(),
             "verified": self.assessment.is_verified(),
-        })
+            "finished": self.assessment.is_verified() && self.assessment.is_code(),
+        }))
     }
 
-    fn print(&self, path: &Path, console: &mut Console) -> std::io::Result<()> {
+    fn print(&self, path: &Path, console: &mut Console) -> Result<(), Failure> {
+        // Names, notes and goals are the author's, and must not start a line of their own.
+        let mut say =
+            |indent: usize, text: &str| console.line(format_args!("{}{}", " ".repeat(indent), one_line(text)));
         let (library, term) = (self.development.library(), self.development.term());
-        let steps = counted(self.number(self.development.frontier()), "step");
-        if library.refinement().is_some() {
-            console.line(format_args!("{}: after {steps}", path.display()))?;
+        let (steps, is_refinement) =
+            (counted(self.number(self.development.frontier()), "step"), library.refinement().is_some());
+        if is_refinement {
+            say(0, &format!("{}: after {steps}", path.display()))?;
             let layout = library.layout(term, &LayoutOptions::default());
             for line in layout.lines() {
-                let text: String =
-                    layout.tokens()[line.tokens.clone()].iter().map(|token| layout.text(token)).collect();
-                console.line(format_args!("    {}{text}", " ".repeat(line.indent)))?;
+                let tokens = layout.tokens()[line.tokens.clone()].iter();
+                say(4 + line.indent, &tokens.map(|token| layout.text(token)).collect::<String>())?;
             }
         } else {
-            console.line(format_args!("{}: after {steps}, {}", path.display(), self.show(term)))?;
+            say(0, &format!("{}: after {steps}, {}", path.display(), self.show(term)?))?;
         }
         for raised @ Raised { obligation, step, .. } in &self.assessment.obligations {
             let origin = wording::origin(obligation.claim(), self.number(*step));
-            console.line(format_args!(
-                "  {:7}  {}  ({origin})",
-                obligation.status().to_string(),
-                self.claim(raised)
-            ))?;
-            if library.refinement().is_some() && matches!(obligation.status(), Status::Open | Status::Refuted) {
-                console.line(format_args!("           {}", obligation.reason()))?;
+            say(2, &format!("{:7}  {}  ({origin})", obligation.status().to_string(), self.claim(raised)?))?;
+            if is_refinement && matches!(obligation.status(), Status::Open | Status::Refuted) {
+                say(11, obligation.reason())?;
             }
         }
         for assumption in self.assessment.assumptions() {
-            console.line(format_args!("  step {}: {}", self.number(assumption.step), assumption.kind))?;
+            say(2, &format!("step {}: {}", self.number(assumption.step), assumption.kind))?;
         }
         let left = self.assessment.obligations.len() - self.assessment.count(Status::Proved);
-        match &self.fault {
-            Some(fault) => console.line(format_args!("  step {} does not replay: {}", fault.step, fault.message)),
-            None if library.refinement().is_some() => console.line(format_args!("  {}", self.assessment.verdict())),
-            None if left > 0 => {
-                console.line(format_args!("  not verified: {} not proved", counted(left, "obligation")))
-            }
-            None => console.line("  verified"),
+        let verdict = match &self.fault {
+            Some(fault) => format!("step {} does not replay: {}", fault.step, fault.message),
+            None if is_refinement => self.assessment.verdict(),
+            None if left > 0 => format!("not verified: {} not proved", counted(left, "obligation")),
+            None => "verified".to_owned(),
+        };
+        say(2, &verdict)?;
+        match (self.lacks_code(), is_refinement) {
+            (true, true) => say(2, "Not finished: `--finished` demands code.")?,
+            (true, false) => say(2, "not finished: `--finished` demands code, and only a refinement has any")?,
+            (false, _) => {}
         }
+        Ok(())
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 use uriel_core::refinement::{Ending, Execution};
+use uriel_core::unstable::one_line;
 use uriel_core::{Recording, StepState};
 
 use super::arguments::Limits;
@@ -33,7 +34,7 @@ fn input(text: &str) -> Result<(String, String), &'static str> {
 }
 
 pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, Failure> {
-    let budget = arguments.limits.budget();
+    let budget = arguments.limits.budget().starting_now();
     let development = Recording::read(&arguments.file)?.without_branches().replay(&budget)?;
     let Some(programs) = development.library().refinement() else {
         let file = arguments.file.display();
@@ -46,7 +47,7 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
             _ => "it was not run",
         };
         let error = format!("step {} does not replay: {reason}", step.number());
-        console.answer(json!({"state": {}, "error": error}), &error)?;
+        console.answer(json!({"state": {}, "error": error}), one_line(&error))?;
         return Ok(Exit::No);
     }
     let execution =

@@ -2,6 +2,7 @@
 //! and changed without loss of its comments.
 
 pub(crate) mod outline;
+mod plain;
 mod ron_text;
 mod saving;
 mod scan;
@@ -9,6 +10,7 @@ mod splice;
 mod text;
 mod tokens;
 
+pub use plain::{is_control, one_line};
 pub(crate) use ron_text::{Document, Text};
 pub use saving::{LineEnding, write_atomically};
 pub(crate) use splice::{Splices, literal};

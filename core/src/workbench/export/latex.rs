@@ -3,13 +3,18 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::Report;
+use super::glyphs::glyph;
 use super::report::WIDTH;
+use crate::files::one_line;
 
 const PREAMBLE: &str = r"\documentclass[a4paper,11pt]{article}
 \usepackage[margin=25mm]{geometry}
 \usepackage{amssymb,iftex}
 % pdfTeX has no glyphs for other scripts, and prints the code point instead.
 \ifPDFTeX\newcommand{\foreign}[2]{{\scriptsize U+#1}}\else\newcommand{\foreign}[2]{#2}\fi
+% The base fonts have no ogonek and no stroke.
+\newcommand{\ogonek}[1]{\leavevmode{\ooalign{#1\crcr\hidewidth\lower.1ex\hbox{\rlap{\kern-.3em\raise-.45ex\hbox{\normalfont\tiny c}}}}}}
+\newcommand{\stroked}[2]{\leavevmode\rlap{\kern#1\raise.5ex\hbox{\normalfont-}}#2}
 \newcommand{\code}[1]{{\ttfamily\frenchspacing\chardef\_=95 \chardef\{=123 \chardef\}=125 #1}}
 \newcommand{\codeline}[2]{\par{\parskip=0pt \leftskip=2em \small\ttfamily\hangindent=\dimexpr#1\fontdimen2\font+2em\relax
   \noindent\hspace*{#1\fontdimen2\font}\code{#2}\par}}
@@ -19,34 +24,15 @@ const PREAMBLE: &str = r"\documentclass[a4paper,11pt]{article}
 \raggedright
 ";
 
-#[rustfmt::skip]
-const SYMBOLS: [(char, &str); 60] = [
-    ('∧', "land"), ('∨', "lor"), ('¬', "lnot"), ('⇒', "Rightarrow"), ('⇔', "Leftrightarrow"), ('≠', "neq"), ('≤', "leq"),
-    ('≥', "geq"), ('×', "times"), ('→', "rightarrow"), ('←', "leftarrow"), ('↦', "mapsto"), ('•', "bullet"), ('∙', "bullet"),
-    ('·', "cdot"), ('∀', "forall"), ('∃', "exists"), ('∈', "in"), ('∉', "notin"), ('∪', "cup"), ('∩', "cap"), ('⊆', "subseteq"),
-    ('⊑', "sqsubseteq"), ('□', "Box"), ('▯', "Box"), ('∅', "emptyset"), ('∞', "infty"), ('∘', "circ"), ('÷', "div"), ('∑', "Sigma"),
-    ('…', "ldots"), ('α', "alpha"), ('β', "beta"), ('γ', "gamma"), ('δ', "delta"), ('ε', "varepsilon"), ('ζ', "zeta"),
-    ('η', "eta"), ('θ', "theta"), ('ι', "iota"), ('κ', "kappa"), ('λ', "lambda"), ('μ', "mu"), ('ν', "nu"), ('ξ', "xi"),
-    ('π', "pi"), ('ρ', "rho"), ('σ', "sigma"), ('τ', "tau"), ('φ', "varphi"), ('χ', "chi"), ('ψ', "psi"), ('ω', "omega"),
-    ('Γ', "Gamma"), ('Δ', "Delta"), ('Σ', "Sigma"), ('Ω', "Omega"), ('↑', "uparrow"), ('↓', "downarrow"), ('⊤', "top"),
-];
-
-const ACCENTS: [(char, char); 7] = [
-    ('\u{300}', '`'),
-    ('\u{301}', '\''),
-    ('\u{302}', '^'),
-    ('\u{303}', '~'),
-    ('\u{308}', '"'),
-    ('\u{30c}', 'v'),
-    ('\u{327}', 'c'),
-];
-
 impl Report {
     /// As a whole LaTeX document.
     pub fn to_latex(&self) -> String {
         let mut blocks =
             vec![format!("{PREAMBLE}\\begin{{document}}"), format!("{{\\LARGE {}\\par}}\\bigskip", text(&self.title))];
-        blocks.extend(self.doc.split("\n\n").map(text));
+        if !self.doc.trim().is_empty() {
+            let paragraphs: Vec<String> = self.doc.split("\n\n").map(text).collect();
+            blocks.push(format!("\\begin{{quote}}\\relax\n{}\n\\end{{quote}}", paragraphs.join("\n\n")));
+        }
         if !self.libraries.is_empty() {
             blocks.push(format!("Libraries: {}.", code(&self.libraries.join(", "))));
         }
@@ -94,7 +80,7 @@ fn listing(lines: &[String]) -> String {
 
 /// What stands between backquotes is set as code.
 fn text(plain: &str) -> String {
-    let words = plain.split_whitespace().collect::<Vec<_>>().join(" ");
+    let words = one_line(plain).split_whitespace().collect::<Vec<_>>().join(" ");
     if words.matches('`').count() % 2 == 1 {
         return escaped(&words, false);
     }
@@ -113,7 +99,7 @@ fn escaped(plain: &str, is_code: bool) -> String {
     /// TeX reads lines of a limited length, and cannot break a word that is wider than the page.
     const LONGEST_WORD: usize = 40;
     let (mut out, mut unbroken, mut on_line) = (String::new(), 0, 0);
-    for c in plain.nfc() {
+    for c in one_line(plain).nfc() {
         (unbroken, on_line) = (if c == ' ' { 0 } else { unbroken + 1 }, on_line + 1);
         if unbroken > LONGEST_WORD {
             out.push_str("\\allowbreak{}");
@@ -131,29 +117,9 @@ fn escaped(plain: &str, is_code: bool) -> String {
             '<' | '>' | '|' if !is_code => out.extend(['$', c, '$']),
             '-' if out.ends_with('-') => out.push_str("{}-"),
             ' '..='~' => out.push(c),
-            '−' => out.push('-'),
-            '°' => out.push_str("$^\\circ$"),
-            '‘' | '’' | '′' => out.push('\''),
-            '“' | '”' | '–' | '—' | 'ß' | 'æ' | 'ø' | 'Æ' | 'Ø' if !is_code => out.push(c),
-            '₀'..='₉' => out.push_str(&format!("$_{}$", u32::from(c) - u32::from('₀'))),
-            _ => out.push_str(&beyond_ascii(c)),
+            _ if c.is_whitespace() => out.push_str("\\ "),
+            _ => out.push_str(&glyph(c).unwrap_or_else(|| format!("\\foreign{{{:04X}}}{{{c}}}", u32::from(c)))),
         }
     }
     out
-}
-
-fn beyond_ascii(c: char) -> String {
-    let parts: Vec<char> = std::iter::once(c).nfd().collect();
-    let accent = |mark: char| ACCENTS.iter().find(|(known, _)| *known == mark).map(|(_, command)| command);
-    match (SYMBOLS.iter().find(|(symbol, _)| *symbol == c), parts.as_slice()) {
-        (Some((_, command)), _) => format!("$\\{command}$"),
-        (_, &[letter, mark])
-            if letter.is_ascii_alphabetic()
-                && let Some(accent) = accent(mark) =>
-        {
-            format!("\\{accent}{{{letter}}}")
-        }
-        _ if c.is_control() || c.is_whitespace() => "\\ ".to_owned(),
-        _ => format!("\\foreign{{{:04X}}}{{{c}}}", u32::from(c)),
-    }
 }

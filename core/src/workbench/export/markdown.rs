@@ -1,12 +1,13 @@
 //! A report as CommonMark.
 
 use super::Report;
+use crate::files::one_line;
 
 impl Report {
     /// As a Markdown page.
     pub fn to_markdown(&self) -> String {
         let mut blocks = vec![format!("# {}", text(&self.title))];
-        blocks.extend(self.doc.split("\n\n").map(text));
+        blocks.push(quotation(&self.doc));
         if !self.libraries.is_empty() {
             blocks.push(format!("Libraries: {}.", text(&self.libraries.join(", "))));
         }
@@ -16,7 +17,7 @@ impl Report {
         blocks.extend(["## Steps".to_owned(), fenced(&self.start)]);
         for (number, step) in (1..).zip(&self.steps) {
             let heading = format!("**{number}.** {} {}", code(&step.strategy), text(&step.remarks));
-            blocks.extend([heading.trim_end().to_owned(), text(&step.note), fenced(&step.lines)]);
+            blocks.extend([heading.trim_end().to_owned(), quotation(&step.note), fenced(&step.lines)]);
         }
         blocks.extend(self.result.iter().flat_map(|lines| ["## Result".to_owned(), fenced(lines)]));
         blocks.extend((!self.obligations.is_empty()).then(|| "## Obligations".to_owned()));
@@ -35,9 +36,15 @@ impl Report {
     }
 }
 
+/// The author's own words are set apart, so that they cannot pass for a verdict.
+fn quotation(plain: &str) -> String {
+    let paragraphs = plain.split("\n\n").map(text).filter(|paragraph| !paragraph.is_empty());
+    paragraphs.map(|paragraph| format!("> {paragraph}")).collect::<Vec<_>>().join("\n>\n")
+}
+
 /// One paragraph. What stands between backquotes is code, and nothing else is markup.
 fn text(plain: &str) -> String {
-    let words = plain.split_whitespace().collect::<Vec<_>>().join(" ");
+    let words = one_line(plain).split_whitespace().collect::<Vec<_>>().join(" ");
     if words.matches('`').count() % 2 == 1 || words.contains("``") {
         return escaped(&words);
     }
@@ -51,7 +58,7 @@ fn escaped(words: &str) -> String {
         let starts_a_block = (offset == 0 && "-+=".contains(c))
             || (offset > 0 && ".)".contains(c) && words[..offset].bytes().all(|byte| byte.is_ascii_digit()));
         escaped.extend((starts_a_block || "\\`*_[]<>#|~&$".contains(c)).then_some('\\'));
-        escaped.push(if c.is_control() { char::REPLACEMENT_CHARACTER } else { c });
+        escaped.push(c);
     }
     escaped
 }
@@ -63,7 +70,7 @@ fn quotes_for(inside: &str, least: usize) -> String {
 
 fn code(inside: &str) -> String {
     let (quotes, padding) = (quotes_for(inside, 1), if inside.contains('`') { " " } else { "" });
-    format!("{quotes}{padding}{inside}{padding}{quotes}")
+    format!("{quotes}{padding}{}{padding}{quotes}", one_line(inside))
 }
 
 fn fenced(lines: &[String]) -> String {

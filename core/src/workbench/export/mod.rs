@@ -1,5 +1,6 @@
 //! A development written up for reading, in LaTeX or Markdown.
 
+mod glyphs;
 mod latex;
 mod markdown;
 mod report;

@@ -1,6 +1,7 @@
 //! What a written-up development says, before it is put into any markup. Every string in it is plain text.
 
 use crate::development::{Assessment, Development, Raised, Step, StepId, StepState};
+use crate::files::one_line;
 use crate::library::Library;
 use crate::prover::Claim;
 use crate::term::{LayoutOptions, Location, Style, Term};
@@ -73,7 +74,7 @@ impl Report {
             steps,
             result: (!is_whole).then(|| lines(development.term(), library)),
             obligations: obligations.iter().map(|raised| condition(raised, development)).collect(),
-            declarations: setup.declare.clone(),
+            declarations: setup.declare.iter().map(|declaration| one_line(declaration).into_owned()).collect(),
             is_refinement: library.refinement().is_some(),
             assumptions: assessment
                 .assumptions()
@@ -95,7 +96,7 @@ fn lines(term: &Term, library: &Library) -> Vec<String> {
     let layout = library.layout(term, &options);
     let text = |line: &crate::term::Line| {
         let tokens: String = layout.tokens()[line.tokens.clone()].iter().map(|token| layout.text(token)).collect();
-        format!("{}{}", " ".repeat(line.indent), tokens.trim())
+        format!("{}{}", " ".repeat(line.indent), one_line(tokens.trim()))
     };
     layout.lines().iter().map(text).collect()
 }
@@ -128,11 +129,12 @@ fn passage(step: &Step, raised: &[String], library: &Library) -> Option<(Passage
 
 fn condition(Raised { step, obligation }: &Raised, development: &Development) -> Condition {
     let (library, number) = (development.library(), development.step(*step).map_or(0, Step::number));
-    let written = |text: &str| text.lines().map(str::to_owned).collect();
+    let written = |text: &str| vec![one_line(text).into_owned()];
     let (origin, lines) = match obligation.claim() {
         Claim::Definition { function, demand, text } => {
             (format!("the definition of {function}, that {demand}"), vec![text.clone()])
         }
+        Claim::Formula { law, condition } if number == 0 => (law.clone(), lines(condition, library)),
         Claim::Proviso { law, condition } | Claim::Formula { law, condition } => {
             (format!("step {number}, {law}"), lines(condition, library))
         }
@@ -141,7 +143,9 @@ fn condition(Raised { step, obligation }: &Raised, development: &Development) ->
         }
         Claim::Contract { tactic, requires, ensures } => (
             format!("step {number}, the contract of {tactic}"),
-            written(&format!("requires {}\nensures {}", requires.text(), ensures.text())),
+            [format!("requires {}", requires.text()), format!("ensures {}", ensures.text())]
+                .map(|it| written(&it))
+                .concat(),
         ),
         Claim::Goal(goal) => ("the goal".to_owned(), written(goal.text())),
     };
