@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::budget::Stop;
@@ -91,12 +92,14 @@ struct Details {
     span: Option<Span>,
     source: Option<Source>,
     definition: Option<String>,
+    files: Vec<PathBuf>,
 }
 
 impl Diagnostic {
     pub(crate) fn new(cause: Cause, message: impl Into<String>) -> Self {
         let (severity, message) = (Severity::Error, message.into());
-        Self(Box::new(Details { severity, cause, message, help: None, span: None, source: None, definition: None }))
+        let (help, span, source, definition, files) = Default::default();
+        Self(Box::new(Details { severity, cause, message, help, span, source, definition, files }))
     }
 
     pub(crate) fn syntax(span: Span, message: impl Into<String>) -> Self {
@@ -147,6 +150,16 @@ impl Diagnostic {
     pub(crate) fn in_definition(mut self, name: &str) -> Self {
         self.0.definition.get_or_insert_with(|| name.to_owned());
         self
+    }
+
+    /// Adds files that were read or looked for, a change to which may mend the fault.
+    pub(crate) fn involving(mut self, files: impl IntoIterator<Item = PathBuf>) -> Self {
+        self.0.files.extend(files);
+        self
+    }
+
+    pub(crate) fn files(&self) -> &[PathBuf] {
+        &self.0.files
     }
 
     /// Whether the input was refused or only questioned.

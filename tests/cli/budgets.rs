@@ -77,3 +77,15 @@ fn a_limit_on_the_process_ends_the_run_and_not_the_process() {
         assert!(output.status.code() == Some(3) && said.contains("memory budget"), "{arguments}: {output:?}");
     }
 }
+
+#[test]
+fn loading_a_maude_file_and_reading_a_term_are_under_the_budget() {
+    let folder = Folder::new();
+    let (module, sum) = ("fmod A is sort S . op a : -> S . op _+_ : S S -> S . endfm", ["a"; 2000].join(" + "));
+    folder.write("commands.maude", module.to_owned() + &format!("\nred {sum} .").repeat(20));
+    folder.write("equation.maude", module.replace("endfm", &format!("eq {sum} = a . endfm")));
+    for (file, term, code) in [("commands.maude", "a", 0), ("commands.maude", &sum, 3), ("equation.maude", "a", 3)] {
+        let reply = folder.uriel(&["apply", "-l", file, "-s", "idle", "--timeout", "1", term]);
+        assert_eq!(reply.code, code, "{file}: {}", reply.err);
+    }
+}

@@ -198,3 +198,32 @@ fn a_save_keeps_comments_layout_and_line_ends() {
     window.ctrl(Key::S);
     assert_eq!(window.editor().title(), "work.ron — Uriel");
 }
+
+#[test]
+fn a_faulty_import_is_loaded_once_it_is_mended() {
+    let folder = Folder::new();
+    folder.write("mine.ron", SWAP);
+    let file = development(&folder, r#"libraries: ["./mine.ron"], start: "a""#);
+    let mut window = Window::open(&folder, Some(&file));
+    folder.write("mine.ron", SWAP.replace("laws:", r#"imports: ["./other.ron"], laws:"#));
+    window.see("no such file");
+    let other = r#"Library(format: 1, name: "other", laws: [Law(name: "ab", rule: "a -> ?b")])"#;
+    folder.write("other.ron", other);
+    window.see("nothing binds the variable");
+    folder.write("other.ron", other.replace("?b", "b"));
+    window.see("Libraries reloaded");
+    window.apply("ab");
+    window.reach("b");
+}
+
+#[test]
+fn an_open_library_is_checked_again_when_its_import_changes() {
+    let folder = Folder::new();
+    let other = r#"Library(format: 1, name: "other", laws: [Law(name: "ab", rule: "a -> ?b")])"#;
+    folder.write("other.ron", other);
+    let file = folder.write("mine.ron", SWAP.replace("laws:", r#"imports: ["./other.ron"], laws:"#));
+    let mut window = Window::open(&folder, Some(&file));
+    window.see("nothing binds the variable");
+    folder.write("other.ron", other.replace("?b", "b"));
+    window.until("the fault to go", |window| !window.shows("nothing binds the variable"));
+}

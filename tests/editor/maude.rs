@@ -57,3 +57,23 @@ fn faults_are_shown_with_their_place() {
     window.click("red < 1 + >");
     window.see("piles.maude, line 11");
 }
+
+#[test]
+fn after_a_typo_the_error_is_shown_and_the_last_good_version_stays() {
+    let folder = Folder::new();
+    folder.write("piles.maude", PILES);
+    let file = crate::window::development(&folder, r#"libraries: ["./piles.maude#PILES"], start: "< 8 >""#);
+    let mut window = Window::open(&folder, Some(&file));
+    for (good, typo, message) in [("quo 2", "qou 2", "`qou`"), ("protecting NAT", "protecting NTA", "`NTA`")] {
+        folder.write("piles.maude", PILES.replace(good, typo));
+        window.see(message);
+        assert!(window.shows("its last good version is in use") && !window.shows("Libraries reloaded"));
+    }
+    window.apply("halve");
+    window.reach("< 4 >");
+    folder.write("piles.maude", format!("load more\n{}", PILES.replace("NAT", "MORE")));
+    window.see("there is no file `more`");
+    folder.write("more.maude", "fmod MORE is pr NAT . endfm");
+    window.see("Libraries reloaded");
+    assert!(!window.shows("last good version"));
+}

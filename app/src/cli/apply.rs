@@ -44,7 +44,7 @@ struct Job {
 }
 
 pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, Failure> {
-    let library = arguments.libraries.load(console)?;
+    let library = arguments.libraries.load(&arguments.limits, console)?;
     let strategy = compile(&library, &arguments.strategy, console)?;
     let job = Job {
         library,

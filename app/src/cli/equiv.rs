@@ -28,7 +28,7 @@ pub struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, Failure> {
-    let (library, budget) = (arguments.libraries.load(console)?, arguments.limits.budget());
+    let (library, budget) = (arguments.libraries.load(&arguments.limits, console)?, arguments.limits.budget());
     match &arguments.second {
         Some(second) => answer(&library, [&arguments.first, second], &budget, console),
         None => shorten(&library, &arguments.first, &budget, console),

@@ -8,7 +8,7 @@ use uriel_core::{Budget, Library, Location, Stop, Style};
 
 use super::arguments::Limits;
 use super::console::Console;
-use super::input::{Libraries, Terms};
+use super::input::{Libraries, Terms, predicate};
 use super::{Exit, Failure};
 use crate::wording::counted;
 
@@ -29,8 +29,8 @@ pub struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, Failure> {
-    let (library, budget) = (arguments.libraries.load(console)?, arguments.limits.budget());
-    let (goal, within): (_, Location) = (library.predicate(&arguments.to)?, arguments.at.parse()?);
+    let (library, budget) = (arguments.libraries.load(&arguments.limits, console)?, arguments.limits.budget());
+    let (goal, within): (_, Location) = (predicate(&library, &arguments.to, console)?, arguments.at.parse()?);
     arguments.terms.for_each(&library, &budget, console, |subject, console| {
         if !console.is_json && !subject.is_only {
             console.line(format_args!("from {}", subject.heading()))?;

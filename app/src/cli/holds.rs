@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::arguments::Limits;
 use super::console::Console;
-use super::input::{Libraries, Terms};
+use super::input::{Libraries, Terms, predicate};
 use super::{Exit, Failure};
 
 #[derive(Args)]
@@ -22,8 +22,8 @@ pub struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, Failure> {
-    let (library, budget) = (arguments.libraries.load(console)?, arguments.limits.budget());
-    let predicate = library.predicate(&arguments.predicate)?;
+    let (library, budget) = (arguments.libraries.load(&arguments.limits, console)?, arguments.limits.budget());
+    let predicate = predicate(&library, &arguments.predicate, console)?;
     arguments.terms.for_each(&library, &budget, console, |subject, console| {
         let holds =
             subject.term.clone().map_err(Failure::from).and_then(|term| Ok(predicate.holds(&term, &subject.budget)?));

@@ -4,9 +4,10 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use uriel_core::unstable::one_line;
-use uriel_core::{Budget, Library, Stop, Strategy, Term, decode_text, read_text};
+use uriel_core::unstable::{load_within, one_line, predicate_warnings};
+use uriel_core::{Budget, Library, Predicate, Stop, Strategy, Term, decode_text, read_text};
 
+use super::arguments::Limits;
 use super::console::Console;
 use super::{Exit, Failure};
 
@@ -21,12 +22,12 @@ pub struct Libraries {
 }
 
 impl Libraries {
-    pub fn load(&self, console: &mut Console) -> Result<Library, Failure> {
+    pub fn load(&self, limits: &Limits, console: &mut Console) -> Result<Library, Failure> {
         let names = self.names.iter().map(|name| match &self.module {
             Some(module) if Library::names_maude(name) => format!("{name}#{module}"),
             _ => name.clone(),
         });
-        let library = Library::load(names, "")?;
+        let library = load_within(&names.collect::<Vec<_>>(), &limits.budget())?;
         if self.module.is_some() && !library.is_maude() {
             return Err(Failure::Other("`--module` needs a Maude file: add `-l FILE.maude`".to_owned()));
         }
@@ -39,6 +40,12 @@ pub fn compile(library: &Library, text: &str, console: &mut Console) -> Result<S
     let strategy = library.strategy(text)?;
     strategy.warnings().iter().for_each(|warning| console.diagnose(warning, None));
     Ok(strategy)
+}
+
+pub fn predicate(library: &Library, text: &str, console: &mut Console) -> Result<Predicate, Failure> {
+    let predicate = library.predicate(text)?;
+    predicate_warnings(library, text).iter().for_each(|warning| console.diagnose(warning, None));
+    Ok(predicate)
 }
 
 #[derive(Args)]

@@ -39,7 +39,7 @@ pub struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, Failure> {
-    let (library, budget) = (arguments.libraries.load(console)?, arguments.limits.budget());
+    let (library, budget) = (arguments.libraries.load(&arguments.limits, console)?, arguments.limits.budget());
     let strategy = compile(&library, &arguments.strategy, console)?;
     let correctness = if arguments.may_fail { Correctness::MayFail } else { Correctness::MustSucceed };
     let post = library.predicate(&arguments.post)?;
@@ -50,7 +50,7 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
     }
     arguments.terms.for_each(&library, &budget, console, |subject, console| {
         let term = subject.term.clone().map_err(Failure::from);
-        let (member, reason, exit) = match term.and_then(|term| Ok(query.membership(&term, &budget)?)) {
+        let (member, reason, exit) = match term.and_then(|term| Ok(query.membership(&term, &subject.budget)?)) {
             Ok(membership) => {
                 (Some(membership.is_inside()), describe(&membership, &library), Exit::answer(membership.is_inside()))
             }

@@ -51,8 +51,12 @@ impl Editor {
             Command::Saved { path, digest, then } => self.finish_saving(path, digest, then),
             Command::Revised(development, revision) => {
                 let Some(session) = &mut self.session else { return };
-                session.replace(*development, revision);
-                self.message = (revision == Revision::Reloaded).then(|| "Libraries reloaded".to_owned());
+                self.message = if revision == Revision::Reloaded {
+                    session.reload(*development).then(|| "Libraries reloaded".to_owned())
+                } else {
+                    session.replace(*development, revision);
+                    None
+                };
             }
         }
     }
@@ -170,7 +174,10 @@ impl Editor {
             }
             Edit::Annotate(step, note) => session.change(|development| development.set_note(step, note.trim())),
             Edit::Remove(step) => session.remove(step),
-            Edit::SetLibraryFault(fault) => session.library_fault = Some(fault),
+            Edit::SetLibraryFault(fault) => {
+                session.keep_library(fault, std::iter::empty());
+                self.message = None;
+            }
             Edit::DismissRecovery => session.recovery = None,
         }
     }

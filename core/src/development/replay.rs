@@ -42,8 +42,9 @@ impl Recording {
             Some(places) => places.libraries.iter().map(|name| Reference::written(&places.document, name)).collect(),
             None => setup.libraries.iter().map(|name| Reference::given(name)).collect(),
         };
-        let library = setup
-            .load(&references, drafts, |index, fault| locate(places.map(|places| &places.declare[index]), fault))?;
+        let library = setup.load(&references, drafts, &meter.remaining(), |index, fault| {
+            locate(places.map(|places| &places.declare[index]), fault)
+        })?;
         let start = library.term(&setup.start, &meter.remaining()).map_err(|error| match error {
             Error::Invalid(fault) => locate(places.map(|places| &places.start), fault).into(),
             stopped => stopped,

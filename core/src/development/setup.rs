@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::error::{Cause, Diagnostic, Source};
+use crate::budget::Budget;
+use crate::error::{Cause, Diagnostic, Error, Source};
+use crate::library::maude::settled;
 use crate::library::{Library, Reference};
 use crate::refinement::{Declarations, Refinement};
 
@@ -33,7 +35,7 @@ impl Setup {
     /// The first fault in a library or a declaration.
     pub fn library(&self) -> Result<Library, Diagnostic> {
         let references: Vec<Reference<'_>> = self.libraries.iter().map(|name| Reference::given(name)).collect();
-        self.load(&references, &[], |_, fault| fault)
+        settled(self.load(&references, &[], &Budget::default(), |_, fault| fault))
     }
 
     /// What is wrong with each of [`Self::declare`], given the sound ones before it. Blank ones are passed over.
@@ -57,17 +59,18 @@ impl Setup {
         &self,
         references: &[Reference<'_>],
         drafts: &[(PathBuf, String)],
+        budget: &Budget,
         locate: impl Fn(usize, Diagnostic) -> Diagnostic,
-    ) -> Result<Library, Diagnostic> {
+    ) -> Result<Library, Error> {
         let (declarations, faults) = self.declarations();
-        let library = Library::load_declaring(references, &self.folder, drafts, declarations)?;
+        let library = Library::load_within(references, &self.folder, drafts, declarations, budget)?;
         if let (None, Some(first)) =
             (library.refinement(), self.declare.iter().position(|text| !text.trim().is_empty()))
         {
             let fault = Diagnostic::new(Cause::Syntax, "none of this development's libraries takes declarations");
-            return Err(locate(first, fault.with_help(format!("they are for `{}`", Refinement::LIBRARY))));
+            return Err(locate(first, fault.with_help(format!("they are for `{}`", Refinement::LIBRARY))).into());
         }
         let first_fault = faults.into_iter().enumerate().find_map(|(index, fault)| Some(locate(index, fault?)));
-        first_fault.map_or(Ok(library), Err)
+        first_fault.map_or(Ok(library), |fault| Err(fault.into()))
     }
 }

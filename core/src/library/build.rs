@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::gather::{Gathered, Unit};
-use super::{Example, LibraryInfo, Loaded, TacticSource, Written, operators, programs, schema, sorts};
+use super::{Example, LibraryInfo, Loaded, TacticSource, Written, operators, programs, schema, slips, sorts};
 use crate::error::{Cause, Diagnostic};
 use crate::files::Text;
 use crate::predicate;
@@ -53,6 +53,7 @@ pub(super) fn build(gathered: &Gathered, declarations: Declarations) -> Result<L
             UnitCompiler {
                 unit,
                 is_last: part + 1 == gathered.units.len(),
+                is_root: gathered.roots.contains(&part),
                 notation,
                 names: &names,
                 definitions: &mut definitions,
@@ -61,6 +62,10 @@ pub(super) fn build(gathered: &Gathered, declarations: Declarations) -> Result<L
             }
             .compile(&written, &declared_sorts[part])?,
         );
+        if unit.is_users() {
+            let seen: Vec<&Unit> = unit.sees.iter().map(|&seen| &gathered.units[seen]).collect();
+            warnings.extend(slips::warnings(unit, &seen, notation));
+        }
         own.iter().for_each(|callee| definitions.names.define(callee.clone()));
         declared_sorts[part].iter().for_each(|(name, sort)| definitions.names.define_sort(name, *sort));
         declared.push(own);
@@ -68,7 +73,7 @@ pub(super) fn build(gathered: &Gathered, declarations: Declarations) -> Result<L
     if gathered.roots.iter().any(|&root| has_sorts(&gathered.units[root])) {
         definitions.names.test_sorts(functions.iter().flatten());
     }
-    Ok(Loaded { definitions: Arc::new(definitions), parts, warnings, tactics, refinement })
+    Ok(Loaded { definitions: Arc::new(definitions), parts, warnings, errors: Vec::new(), tactics, refinement })
 }
 
 fn check_format(Unit { file, document, .. }: &Unit) -> Result<(), Diagnostic> {
@@ -180,6 +185,8 @@ fn parameter(written: &str, owner: DefinitionKind, body: &str) -> Result<Paramet
 struct UnitCompiler<'a> {
     unit: &'a Unit,
     is_last: bool,
+    /// Whether it was asked for, and is not just imported.
+    is_root: bool,
     tactics: &'a mut Vec<TacticSource>,
     notation: &'a Notation,
     names: &'a Names,
@@ -193,7 +200,7 @@ impl UnitCompiler<'_> {
         for text in &file.equations {
             let added = parse_rule(&text.value, self.notation)
                 .and_then(|rule| self.definitions.equations.add(&rule, self.names.sort_tests()));
-            added.map_err(|fault| document.locate(text, fault))?;
+            added.map_err(|fault| document.locate(text, slips::explained(fault, text, self.notation)))?;
         }
         for (law, definition) in file.laws.iter().zip(own) {
             self.law(law, definition).map_err(|fault| fault.in_definition(&definition.name))?;
@@ -213,7 +220,14 @@ impl UnitCompiler<'_> {
                 })
                 .map_err(|fault| document.locate(&example.term, fault))
         };
-        let examples = file.examples.iter().map(example).collect::<Result<_, _>>()?;
+        // The examples of an import need not fit the signature of those who import it, and are then not offered.
+        let is_outside = |example: &&schema::Example| {
+            let parses =
+                |signature| parse_term(&example.term.value, self.notation, Dialect::Subject(signature)).is_ok();
+            let signature = self.definitions.signature.as_ref().filter(|_| !self.is_root && file.signature.is_none());
+            signature.is_some() && !parses(signature) && parses(None)
+        };
+        let examples = file.examples.iter().filter(|it| !is_outside(it)).map(example).collect::<Result<_, _>>()?;
         Ok(LibraryInfo { name: file.name.clone(), doc: file.doc.clone(), path: self.unit.path(), examples })
     }
 
@@ -224,7 +238,7 @@ impl UnitCompiler<'_> {
             .and_then(|rule| {
                 ClauseBuilder::new(&scope).testing(self.names.sort_tests()).matching(&rule.left)?.building(&rule.right)
             })
-            .map_err(|fault| document.locate(&law.rule, fault))?;
+            .map_err(|fault| document.locate(&law.rule, slips::explained(fault, &law.rule, self.notation)))?;
         for proviso in &law.provided {
             let condition = parse_term(&proviso.value, self.notation, Dialect::Proviso);
             clause = condition

@@ -66,6 +66,10 @@ impl Unit {
         self.origin == Origin::BuiltIn(name)
     }
 
+    pub fn is_users(&self) -> bool {
+        matches!(self.origin, Origin::File(_))
+    }
+
     pub fn path(&self) -> Option<PathBuf> {
         match &self.origin {
             Origin::File(path) if path.is_file() => Some(path.clone()),
@@ -84,6 +88,8 @@ pub(super) struct Gathered {
     open: Vec<(Origin, String)>,
     /// Texts to take instead of what these files hold.
     drafts: Vec<(Origin, String)>,
+    /// Every file that was asked for, whether or not it is there.
+    asked_for: Vec<PathBuf>,
 }
 
 pub(super) fn from_references(
@@ -94,18 +100,24 @@ pub(super) fn from_references(
     let drafts = drafts.iter().map(|(path, text)| (Origin::file(path), text.clone())).collect();
     let mut gathered = Gathered { drafts, ..Gathered::default() };
     gathered.add(&Reference::given(Library::STANDARD), folder)?;
-    gathered.roots = references.iter().map(|reference| gathered.add(reference, folder)).collect::<Result<_, _>>()?;
+    let roots: Result<_, _> = references.iter().map(|reference| gathered.add(reference, folder)).collect();
+    gathered.roots = roots.map_err(|fault| gathered.involved_in(fault))?;
     Ok(gathered)
 }
 
 pub(super) fn from_text(text: &str, path: &Path) -> Result<Gathered, Diagnostic> {
     let mut gathered = from_references(&[], path, &[])?;
     let origin = Origin::file(path);
-    gathered.roots = vec![gathered.parse(origin, path, text)?];
+    gathered.roots = vec![gathered.parse(origin, path, text).map_err(|fault| gathered.involved_in(fault))?];
     Ok(gathered)
 }
 
 impl Gathered {
+    /// A change to any of the files may mend the fault.
+    pub fn involved_in(&self, fault: Diagnostic) -> Diagnostic {
+        fault.involving(self.asked_for.iter().cloned())
+    }
+
     fn add(&mut self, reference: &Reference<'_>, folder: &Path) -> Result<usize, Diagnostic> {
         let name = reference.name.trim();
         if super::maude::split(name).is_some() {
@@ -124,6 +136,7 @@ impl Gathered {
                 return Err(reference.blame(fault.suggesting(name, Library::built_in_names())));
             }
         };
+        self.asked_for.extend(built_in.is_none().then(|| path.clone()));
         let origin = built_in.map_or_else(|| Origin::file(&path), |library| Origin::BuiltIn(library.name));
         if let Some(known) = self.units.iter().position(|unit| unit.origin == origin) {
             return Ok(known);

@@ -2,16 +2,19 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::gather::{Reference, find_file};
 use super::{Example, Library, LibraryInfo, Loaded, TacticSource, Written};
-use crate::budget::Budget;
-use crate::error::{Cause, Diagnostic, Error};
+use crate::budget::{Budget, Meter};
+use crate::error::{Cause, Diagnostic, Error, Severity};
 use crate::maude::{File, is_file};
 use crate::strategy::Definition;
 
 /// Commands beyond these are not offered as examples.
 const MOST_EXAMPLES: usize = 100;
+/// Nor are those that there is no time to parse.
+const TIME_FOR_EXAMPLES: Duration = Duration::from_secs(1);
 
 fn built_in(name: &str) -> Option<&'static str> {
     uriel_assets::MAUDE_EXAMPLES.iter().find(|example| example.name == name).map(|example| example.text)
@@ -30,14 +33,17 @@ pub(super) fn load(
     references: &[Reference<'_>],
     folder: &Path,
     drafts: &[(PathBuf, String)],
-) -> Option<Result<Library, Diagnostic>> {
+    budget: &Budget,
+) -> Option<Result<Library, Error>> {
     let (reference, (name, module)) =
         references.iter().find_map(|reference| Some((reference, split(&reference.name)?)))?;
     if references.len() > 1 {
         let fault = Diagnostic::new(Cause::Import, "a Maude file cannot be loaded together with other libraries");
-        return Some(Err(reference.blame(fault.with_help("write `load OTHER` in the Maude file to add another"))));
+        return Some(Err(reference
+            .blame(fault.with_help("write `load OTHER` in the Maude file to add another"))
+            .into()));
     }
-    let (path, budget) = (find_file(folder, name), Budget::default());
+    let (path, budget) = (find_file(folder, name), budget.clone().starting_now());
     let is_drafted = |draft: &Path| {
         draft == path || draft.canonicalize().is_ok_and(|draft| path.canonicalize().is_ok_and(|it| it == draft))
     };
@@ -46,12 +52,17 @@ pub(super) fn load(
         (None, Some((_, text))) => File::from_text(text, &path, &budget),
         (None, None) => File::read(&path, &budget),
     };
-    Some(settled(file.and_then(|file| Library::from_maude(&file, module, &budget))).map_err(
-        |fault| match fault.span() {
-            Some(_) => fault,
-            None => reference.blame(fault),
-        },
-    ))
+    let mut files = vec![path];
+    let library = file.and_then(|file| {
+        files.extend(file.paths().map(Path::to_owned));
+        files.extend(file.diagnostics().flat_map(Diagnostic::files).cloned());
+        Library::from_maude(&file, module, &budget)
+    });
+    Some(library.map_err(|error| match error {
+        Error::Invalid(fault) if fault.span().is_some() => fault.involving(files).into(),
+        Error::Invalid(fault) => reference.blame(fault).involving(files).into(),
+        stopped => stopped,
+    }))
 }
 
 pub(super) fn from_text(text: &str, path: &Path) -> Result<Library, Diagnostic> {
@@ -59,7 +70,7 @@ pub(super) fn from_text(text: &str, path: &Path) -> Result<Library, Diagnostic> 
     settled(File::from_text(text, path, &budget).and_then(|file| Library::from_maude(&file, None, &budget)))
 }
 
-fn settled(loaded: Result<Library, Error>) -> Result<Library, Diagnostic> {
+pub(crate) fn settled(loaded: Result<Library, Error>) -> Result<Library, Diagnostic> {
     loaded.map_err(|error| match error {
         Error::Invalid(fault) => fault,
         Error::Stopped(stop) => Diagnostic::new(Cause::Limit, format!("{stop} while the Maude file was read")),
@@ -67,7 +78,10 @@ fn settled(loaded: Result<Library, Error>) -> Result<Library, Diagnostic> {
 }
 
 pub(super) fn loaded(file: &File, module: Option<&str>, budget: &Budget) -> Result<Loaded, Error> {
-    let (name, definitions, strategies) = file.definitions(module, budget)?;
+    let meter = Meter::start(budget);
+    let (name, definitions, strategies) = file.definitions(module, &meter.remaining())?;
+    let time = meter.time_left().map_or(TIME_FOR_EXAMPLES, |left| TIME_FOR_EXAMPLES.min(left / 4));
+    let budget = &meter.slice(time).starting_now();
     let mut examples = Vec::new();
     for command in file.commands().filter(|command| command.module() == name).take(MOST_EXAMPLES) {
         if let Ok(Some(start)) = command.start(budget) {
@@ -102,7 +116,8 @@ pub(super) fn loaded(file: &File, module: Option<&str>, budget: &Budget) -> Resu
         subject: Some(strategy.subject),
     });
     let tactics = tactics.collect();
-    Ok(Loaded { definitions, parts, warnings, tactics, refinement: None })
+    let errors = file.diagnostics().filter(|fault| fault.severity() == Severity::Error).cloned().collect();
+    Ok(Loaded { definitions, parts, warnings, errors, tactics, refinement: None })
 }
 
 impl Library {

@@ -7,6 +7,7 @@ mod modules;
 mod operators;
 mod programs;
 mod schema;
+mod slips;
 mod sorts;
 mod survey;
 
@@ -14,6 +15,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use gather::Gathered;
 pub(crate) use gather::{Reference, is_path};
 pub use modules::modules_with_strategies;
 pub use survey::{Offer, Standing};
@@ -67,6 +69,8 @@ struct Loaded {
     definitions: Arc<Definitions>,
     parts: Vec<LibraryInfo>,
     warnings: Vec<Diagnostic>,
+    /// Those of a Maude file, which is read in spite of them. They are among the warnings too.
+    errors: Vec<Diagnostic>,
     /// By number, hidden ones too.
     tactics: Vec<TacticSource>,
     refinement: Option<Refinement>,
@@ -144,11 +148,29 @@ impl Library {
         drafts: &[(PathBuf, String)],
         declarations: Declarations,
     ) -> Result<Self, Diagnostic> {
-        if let Some(loaded) = maude::load(references, folder, drafts) {
-            return loaded;
+        maude::settled(Self::load_within(references, folder, drafts, declarations, &Budget::default()))
+    }
+
+    pub(crate) fn load_within(
+        references: &[Reference<'_>],
+        folder: &Path,
+        drafts: &[(PathBuf, String)],
+        declarations: Declarations,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        match maude::load(references, folder, drafts, budget) {
+            Some(loaded) => loaded,
+            None => Ok(Self::built(&gather::from_references(references, folder, drafts)?, declarations)?),
         }
-        build::build(&gather::from_references(references, folder, drafts)?, declarations)
-            .map(|loaded| Self(Arc::new(loaded)))
+    }
+
+    fn built(gathered: &Gathered, declarations: Declarations) -> Result<Self, Diagnostic> {
+        let loaded = build::build(gathered, declarations).map_err(|fault| gathered.involved_in(fault))?;
+        Ok(Self(Arc::new(loaded)))
+    }
+
+    pub(crate) fn errors(&self) -> &[Diagnostic] {
+        &self.0.errors
     }
 
     /// Loads a library from its text. `path` names it in messages, and its imports are relative to that.
@@ -159,8 +181,7 @@ impl Library {
         if crate::maude::is_file(&path) {
             return maude::from_text(text, path.as_ref());
         }
-        build::build(&gather::from_text(text, path.as_ref())?, Declarations::default())
-            .map(|loaded| Self(Arc::new(loaded)))
+        Self::built(&gather::from_text(text, path.as_ref())?, Declarations::default())
     }
 
     /// The names that [`Self::load`] knows without a file, besides [`Self::STANDARD`].
@@ -193,7 +214,15 @@ impl Library {
     /// # Errors
     /// If it does not parse or is outside the signature, or if the budget runs out while it is reduced.
     pub fn term(&self, text: &str, budget: &Budget) -> Result<Term, Error> {
-        let term = Reducer::normal_form(&self.0.definitions.equations, self.read_term(text)?, Meter::start(budget))?;
+        // Maude's notation can take cubic time to parse, and the digits of a number quadratic time.
+        let (mut meter, longest_quick) = (Meter::start(budget), if self.is_maude() { 400 } else { 100_000 });
+        let syntax = if text.len() <= longest_quick {
+            self.read_term(text)?
+        } else {
+            let (this, text) = (self.clone(), text.to_owned());
+            meter.wait_for(move |_| this.read_term(&text).map_err(Error::from))?
+        };
+        let term = Reducer::normal_form(&self.0.definitions.equations, syntax, meter)?;
         Ok(self.admit(term, text)?)
     }
 

@@ -87,8 +87,16 @@ pub(super) struct Scope {
 }
 
 impl Scope {
-    pub fn compiled(&self) -> Result<&Compiled, Diagnostic> {
-        self.compiled.get_or_init(|| Compiled::new(&self.module)).as_ref().map_err(Clone::clone)
+    pub fn compiled(self: &Arc<Self>, meter: &mut Meter) -> Result<&Compiled, Error> {
+        if self.compiled.get().is_none() {
+            let this = self.clone();
+            meter.wait_for(move |_| this.compile().map(drop))?;
+        }
+        self.compile()
+    }
+
+    fn compile(&self) -> Result<&Compiled, Error> {
+        Ok(self.compiled.get_or_init(|| Compiled::new(&self.module)).as_ref().map_err(Clone::clone)?)
     }
 }
 
@@ -125,6 +133,8 @@ pub struct File {
     modules: IndexMap<Name, (ModuleInfo, Arc<Scope>)>,
     /// The predefined modules that commands run in.
     predefined: IndexMap<Name, Arc<Scope>>,
+    /// The names of all its modules, the faulty ones too.
+    begun: IndexSet<Name>,
     paths: IndexSet<PathBuf>,
     name: String,
 }
@@ -144,8 +154,8 @@ impl File {
     /// If the budget runs out.
     pub fn from_text(text: &str, path: impl AsRef<Path>, budget: &Budget) -> Result<Self, Error> {
         let path = path.as_ref();
-        let (entries, modules, predefined, paths) = Default::default();
-        let file = Self { entries, modules, predefined, paths, name: path.display().to_string() };
+        let (entries, modules, predefined, begun, paths) = Default::default();
+        let file = Self { entries, modules, predefined, begun, paths, name: path.display().to_string() };
         let mut loader = Loader {
             file,
             database: Database::new(),
@@ -210,7 +220,7 @@ impl File {
             None => self.modules.last().map(|(_, (_, scope))| scope).or(self.predefined.last().map(|(_, scope)| scope)),
         };
         if let Some(scope) = own {
-            let compiled = scope.compiled()?;
+            let compiled = scope.compiled(&mut Meter::start(budget))?;
             return Ok((scope.module.name.to_string(), compiled.definitions.clone(), compiled.strategies.clone()));
         }
         let mut reading = Reading { faults: &mut Vec::new(), meter: &mut Meter::start(budget) };
@@ -220,7 +230,7 @@ impl File {
         let first_error = self.diagnostics().find(|diagnostic| diagnostic.severity() == crate::error::Severity::Error);
         let names: Vec<&str> = self.modules.keys().map(|name| &**name).collect();
         let fault = match module {
-            Some(name) if !names.is_empty() => {
+            Some(name) if !names.is_empty() && (first_error.is_none() || !self.begun.contains(name)) => {
                 Diagnostic::new(Cause::UnknownName, format!("{} has no module `{name}` that can be used", self.name))
                     .with_help(format!("it has {}", names.join(", ")))
                     .suggesting(name, names)
@@ -294,6 +304,7 @@ impl Loader {
         if block.keyword.first() != "view" {
             self.current = Some(block.name.first().into());
             self.file.modules.shift_remove(block.name.first());
+            self.file.begun.insert(block.name.first().into());
             self.file.entries.push(Entry::Break);
         }
         let Some(module) = self.reading(|database, reading| database.define(block.clone(), reading))? else {
@@ -422,7 +433,10 @@ impl Loader {
                 stem if MAUDE_S_OWN.contains(&stem) => {
                     Err(refusal(written, &format!("Maude's own file `{stem}`")).into())
                 }
-                _ => fault(Cause::Import, format!("there is no file `{name}` to load")),
+                _ => {
+                    let fault = Diagnostic::new(Cause::Import, format!("there is no file `{name}` to load"));
+                    Err(written.blame(fault).involving(loadable(name, folder)).into())
+                }
             };
         };
         let canonical = path.canonicalize().unwrap_or_else(|_| path.clone());

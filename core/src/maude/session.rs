@@ -85,7 +85,10 @@ impl Command {
     fn prepare(&self, warnings: &mut Vec<Diagnostic>, meter: &mut Meter) -> Result<Prepared<'_>, Error> {
         let blame = |fault: Diagnostic| if fault.span().is_some() { fault } else { self.body.blame(fault) };
         let (Parsed { terms, fragments, strategies, word, .. }, bounds) = self.parse(warnings, meter)?;
-        let compiled = self.scope.compiled().map_err(blame)?;
+        let compiled = self.scope.compiled(meter).map_err(|error| match error {
+            Error::Invalid(fault) => blame(fault).into(),
+            stopped => stopped,
+        })?;
         let (dialect, definitions, source) = (&compiled.dialect, &compiled.definitions, self.body.source());
         let tree = strategies
             .first()

@@ -8,7 +8,7 @@ use crate::error::{Cause, Diagnostic, Span, counted};
 use crate::rewrite::{Clause, ClauseBuilder, Slot};
 use crate::syntax::{
     ArgumentSyntax, CalleeKind, Guarded, Name, ParameterKind, StrategyForm, StrategySyntax, Structure, TermSyntax,
-    parse_strategy,
+    forgotten_marks, leaves, parse_strategy,
 };
 use crate::term::{Head, Notation, Symbol, Term};
 
@@ -18,6 +18,8 @@ const STRATEGY_SIGIL: char = '#';
 pub(crate) struct Compiler<'a> {
     notation: &'a Notation,
     names: &'a Names,
+    /// The strategy being compiled.
+    text: String,
     /// The variables in scope, by slot.
     scope: Vec<Symbol>,
     /// The slots mentioned so far.
@@ -30,11 +32,12 @@ pub(crate) struct Compiler<'a> {
 
 impl<'a> Compiler<'a> {
     pub fn new(notation: &'a Notation, names: &'a Names) -> Self {
-        let (scope, mentioned, tactics_called, warnings) = Default::default();
-        Self { notation, names, scope, mentioned, owner: None, tactics_called, warnings }
+        let (text, scope, mentioned, tactics_called, warnings) = Default::default();
+        Self { notation, names, text, scope, mentioned, owner: None, tactics_called, warnings }
     }
 
     pub fn strategy(&mut self, text: &str) -> Result<Node, Diagnostic> {
+        text.clone_into(&mut self.text);
         self.node(&parse_strategy(text, self.notation, self.names)?)
     }
 
@@ -53,6 +56,7 @@ impl<'a> Compiler<'a> {
 
     fn node(&mut self, syntax: &StrategySyntax) -> Result<Node, Diagnostic> {
         let (span, outer) = (syntax.span.clone(), self.scope.len());
+        self.warn_of_forgotten_marks(&syntax.form);
         let form = match &*syntax.form {
             StrategyForm::Skip => Form::Skip,
             StrategyForm::Fail => Form::Fail,
@@ -97,6 +101,26 @@ impl<'a> Compiler<'a> {
         self.scope.truncate(outer);
         self.mentioned.split_off(&outer);
         Ok(Node { form, span })
+    }
+
+    fn warn_of_forgotten_marks(&mut self, form: &StrategyForm) {
+        let terms = match form {
+            StrategyForm::Match(left) | StrategyForm::AppliesTo(left, _) | StrategyForm::Rewrite(left, _) => {
+                Vec::from_iter(Some(left.pattern.span.start..left.end()))
+            }
+            StrategyForm::Call { arguments, .. } if !self.scope.is_empty() => {
+                let span = |argument: &ArgumentSyntax| match argument {
+                    ArgumentSyntax::Term(term) => Some(term.span.clone()),
+                    ArgumentSyntax::Strategy(_) => None,
+                };
+                arguments.iter().filter_map(span).collect()
+            }
+            _ => return,
+        };
+        let is_bound = |name: &str| self.scope.iter().any(|known| known.name() == name);
+        let found =
+            terms.into_iter().flat_map(|span| forgotten_marks(&leaves(&self.text, span, self.notation), is_bound));
+        self.warnings.extend(found);
     }
 
     fn nodes(&mut self, parts: &[StrategySyntax]) -> Result<Vec<Node>, Diagnostic> {

@@ -7,6 +7,7 @@ mod highlight;
 mod parameter;
 mod predicate;
 mod rule;
+mod slips;
 mod strategy;
 mod structure;
 mod term;
@@ -16,6 +17,7 @@ pub use highlight::{Highlight, highlight};
 pub use parameter::ParameterKind;
 pub(crate) use predicate::{PREDICATE_WORDS, PredicateForm, PredicateSyntax, parse_predicate};
 pub(crate) use rule::{Guarded, RuleSyntax, parse_rule};
+pub(crate) use slips::{Leaf, forgotten_marks, leaves, leaves_of_patterns};
 pub(crate) use strategy::{
     ArgumentSyntax, BUILT_IN_FORMS, CalleeKind, Callees, Name, RESERVED_WORDS, StrategyForm, StrategySyntax, Unary,
     parse_strategy,

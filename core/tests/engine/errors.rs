@@ -217,3 +217,47 @@ fn a_missing_location_is_refused() {
     assert!("1.x".parse::<Location>().is_err());
     assert!(matches!(library.term("", &Budget::default()), Err(Error::Invalid(_))));
 }
+
+#[test]
+fn a_forgotten_question_mark_gets_a_warning() {
+    assert_faults(
+        |text| Library::from_text(text, "test.ron").unwrap().warnings().first().cloned(),
+        FIELDS,
+        &[
+            (r#"laws: [Law(name: "l", rule: "f(?item) -> g(«item»)")]"#, Cause::Ambiguous, "write `?item`"),
+            (r#"equations: ["f(?n) -> a if «n» > 0"]"#, Cause::Ambiguous, "write `?n`"),
+            (r#"laws: [Law(name: "l", params: ["k"], rule: "a -> f(«k»)")]"#, Cause::Ambiguous, "write `?k`"),
+            (r#"laws: [Law(name: "l", rule: "f(?x) -> ?x", provided: ["«x» != 0"])]"#, Cause::Ambiguous, "`?x`"),
+            (r#"tactics: [Tactic(name: "t", params: ["n: Term"], body: "match(f(«n»))")]"#, Cause::Ambiguous, "`?n`"),
+            (
+                r#"tactics: [Tactic(name: "t", body: "skip", requires: "is(x) or is(f(?x) if «x» > 0)")]"#,
+                Cause::Ambiguous,
+                "`?x`",
+            ),
+            (r#"equations: ["plus(0, «X») -> X"]"#, Cause::Ambiguous, "`?X`"),
+            (r#"equations: ["times(0, «Y») -> 0"]"#, Cause::Ambiguous, "`?Y`"),
+            (r#"laws: [Law(name: "l", rule: "len(cons(«H», T)) -> s(len(T))")]"#, Cause::Ambiguous, "`?H`"),
+        ],
+    );
+    let unbound = r#"laws: [Law(name: "l", rule: "f(item) -> g(«?item»)")]"#;
+    assert_faults(read_library, FIELDS, &[(unbound, Cause::Unbound, "write `?item` there too")]);
+    for fields in [
+        r#"equations: ["both(T, T) -> T", "both(F, T) -> F", "neg(T) -> F", "rev(Nil) -> Nil", "add(Z, Z) -> Z"]"#,
+        r#"equations: ["turn(N) -> W", "turn(W) -> N", "stay(N) -> N", "line(X, X, X) -> won", "line(O, O, O) -> won"]"#,
+        r#"equations: ["f(A) -> g(A)"], examples: [Example(name: "e", term: "f(A)")]"#,
+        r#"signature: ["x/0", "d/1"], equations: ["d(?x) -> x"]"#,
+        r#"equations: ["f(?f) -> f(?f, x)", "g(?x) -> ?x"], tactics: [Tactic(name: "t", body: "match(?x) ; match(x)")]"#,
+    ] {
+        assert!(library(fields).warnings().is_empty(), "{fields}: {:?}", library(fields).warnings());
+    }
+}
+
+#[test]
+fn a_signature_is_no_demand_on_the_examples_of_an_import() {
+    let small = library(r#"imports: ["arithmetic"], signature: ["0/0", "a/0", "+/2"]"#);
+    assert!(
+        small.parts().iter().flat_map(|part| &part.examples).all(|example| small.check_term(&example.term).is_ok())
+    );
+    let own = r#"imports: ["arithmetic"], signature: ["a/0"], examples: [Example(name: "e", term: "«b»")]"#;
+    assert_faults(read_library, FIELDS, &[(own, Cause::UnknownName, "signature")]);
+}

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use egui::{Id, Label, RichText, Ui, vec2};
 use uriel_core::maude::{File, ModuleInfo};
+use uriel_core::unstable::files_involved;
 use uriel_core::{Budget, Diagnostic, Error, Setup};
 
 use super::{Dialog, Message, SetupDialog, body_height, buttons};
@@ -61,6 +62,7 @@ impl MaudeFile {
 }
 
 fn read(path: &Path, budget: &Budget) -> Result<Listing, Error> {
+    let budget = &budget.clone().starting_now();
     let file = File::read(path, budget)?;
     let listed = |command: &uriel_core::maude::Command| {
         // `continue` has no term of its own.
@@ -71,7 +73,7 @@ fn read(path: &Path, budget: &Budget) -> Result<Listing, Error> {
         modules: file.modules().cloned().collect(),
         commands: file.commands().filter_map(listed).collect(),
         faults: file.diagnostics().cloned().collect(),
-        paths: file.paths().map(Path::to_owned).collect(),
+        paths: file.paths().map(Path::to_owned).chain(file.diagnostics().flat_map(files_involved).cloned()).collect(),
     })
 }
 

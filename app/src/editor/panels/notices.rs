@@ -1,7 +1,7 @@
 //! What stands around the term: banners above it, and the story of a recorded development below it.
 
 use egui::{Frame, Label, Margin, Panel, RichText, Ui};
-use uriel_core::{Severity, StepId, StepState};
+use uriel_core::{StepId, StepState};
 
 use crate::editor::action::Action;
 use crate::editor::command::{Departure, Edit};
@@ -41,8 +41,7 @@ pub fn banners(ui: &mut Ui, session: &Session, cx: &mut Cx<'_>) {
             }
         });
     }
-    let refused = session.library().warnings().iter().filter(|fault| fault.severity() == Severity::Error);
-    maude_file::faults(ui, &refused.cloned().collect::<Vec<_>>(), cx);
+    maude_file::faults(ui, uriel_core::unstable::errors_in(session.library()), cx);
     let number = |id: StepId| session.development().step(id).map_or(0, uriel_core::Step::number);
     let message = match session.purpose() {
         Purpose::NewStep => return fault(ui, session, cx),

@@ -7,6 +7,7 @@ mod line;
 mod offers;
 mod playback;
 mod preview;
+mod reloading;
 mod selection;
 
 use std::path::{Path, PathBuf};
@@ -25,7 +26,7 @@ pub use selection::Move;
 use super::action::Action;
 use super::command::{Command, Edit, Revision};
 use super::settings::Settings;
-use super::storage::{File, Journal, Loaded, Watch};
+use super::storage::{File, Journal, Loaded, Watch, files_of};
 use super::worker::{Derived, Workers};
 
 /// What taking an alternative does.
@@ -87,7 +88,7 @@ impl Session {
         let recovery = recovered.as_ref().map(|orphan| Recovery { file: orphan.file().map(|file| file.path.clone()) });
         let session = Self {
             saved_position: development.current(),
-            watch: watch(development.library(), context),
+            watch: Watch::new(files_of(development.library()), context),
             development: Arc::new(development),
             file,
             has_unsaved_edits: is_unsaved,
@@ -295,7 +296,7 @@ impl Session {
             self.dismiss();
         }
         self.has_unsaved_edits |= revision == Revision::Edited;
-        (self.watch, self.library_fault) = (watch(development.library(), &self.context), None);
+        (self.watch, self.library_fault) = (Watch::new(files_of(development.library()), &self.context), None);
         self.development = Arc::new(development);
         self.moved(&self.selection.clone());
     }
@@ -311,8 +312,4 @@ impl Session {
         self.folds.forget_inside(location);
         self.select(location);
     }
-}
-
-fn watch(library: &Library, context: &egui::Context) -> Watch {
-    Watch::new(library.parts().iter().filter_map(|part| part.path.clone()), context)
 }

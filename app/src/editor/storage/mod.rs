@@ -14,7 +14,7 @@ use uriel_core::{Budget, Development, Diagnostic, Error, Recording, Setup, StepI
 
 pub use drafts::Drafts;
 pub use journal::{Journal, Orphan, discard_journal};
-pub use watch::Watch;
+pub use watch::{Watch, files_of};
 
 use super::workbench::Errand;
 

@@ -5,6 +5,8 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
+use uriel_core::Library;
+use uriel_core::unstable::{errors_in, files_involved};
 
 /// Saving a file takes several steps, and only the last leaves it whole.
 const QUIET: Duration = Duration::from_millis(120);
@@ -16,8 +18,12 @@ pub struct Watch {
 
 impl Watch {
     /// Where the system cannot watch files, nothing is noticed, and reloading is left to the user.
+    /// A file need not be there yet.
     pub fn new(files: impl Iterator<Item = PathBuf>, context: &egui::Context) -> Self {
-        let files: Vec<PathBuf> = files.filter_map(|file| file.canonicalize().ok()).collect();
+        let mut files: Vec<PathBuf> =
+            files.flat_map(|file| [file.canonicalize().ok(), nearest(&file)]).flatten().collect();
+        files.sort();
+        files.dedup();
         let last_change = Arc::new(Mutex::new(None));
         let (watched, noted, context) = (files.clone(), last_change.clone(), context.clone());
         let on_event = move |event: notify::Result<notify::Event>| {
@@ -47,4 +53,16 @@ impl Watch {
         }
         last_change.take().is_some()
     }
+}
+
+/// The entry that has to change for this path to: the file or link itself, or else the first folder that is missing.
+fn nearest(path: &Path) -> Option<PathBuf> {
+    let path = std::path::absolute(path).ok()?;
+    path.ancestors().find_map(|entry| Some(entry.parent()?.canonicalize().ok()?.join(entry.file_name()?)))
+}
+
+/// The files of a library, and those that could mend its errors.
+pub fn files_of(library: &Library) -> impl Iterator<Item = PathBuf> {
+    let involved = errors_in(library).iter().flat_map(files_involved).cloned();
+    library.parts().iter().filter_map(|part| part.path.clone()).chain(involved)
 }

@@ -1,20 +1,23 @@
 //! What a worker finds out about a library as it is typed: its fault, or its warnings, contracts and test results.
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use egui::Color32;
+use uriel_core::unstable::files_involved;
 use uriel_core::workbench::{Item, LibraryDocument, Section, Spot, Trial, TrialStanding, test_examples};
 use uriel_core::wp::Contract;
 use uriel_core::{Diagnostic, Library, Severity, Status};
 
 use super::shelf::{Overlay, owned};
+use crate::editor::storage::files_of;
 use crate::editor::theme::Colours;
 use crate::editor::widgets::icon::Icon;
 use crate::editor::worker::Outlet;
 
-/// For each example and each tactic. `uriel check` has more patience.
+/// For each tactic, and for the examples together. `uriel check` has more patience.
 const TIME_FOR_EACH: Duration = Duration::from_secs(3);
 const TIME_BETWEEN_REPORTS: Duration = Duration::from_millis(60);
 
@@ -35,6 +38,14 @@ pub struct Findings {
     pub contracts: Vec<(Item, Contract)>,
     pub trials: Vec<Trial>,
     pub is_complete: bool,
+}
+
+impl Findings {
+    /// The files that they depend on.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let involved = self.notes.iter().flat_map(|note| files_involved(&note.diagnostic)).cloned();
+        self.library.iter().flat_map(files_of).chain(involved).collect()
+    }
 }
 
 impl Note {

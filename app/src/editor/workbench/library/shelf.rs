@@ -28,6 +28,8 @@ pub struct Book {
     good: Option<(Arc<str>, Library)>,
     findings: Derived<(Arc<str>, Overlay, u64), Findings>,
     watch: Watch,
+    /// The files besides its own that are watched: its imports, as far as the last check came.
+    imports: Vec<PathBuf>,
     journalled: Option<Arc<str>>,
 }
 
@@ -36,6 +38,7 @@ impl Book {
         let first = [Section::Tactics, Section::Laws].into_iter().find_map(|section| document.items(section).next());
         Self {
             watch: Watch::new(document.path().map(Path::to_owned).into_iter(), context),
+            imports: Vec::new(),
             document,
             built_in,
             selected: first.unwrap_or(Item::HEADER),
@@ -185,6 +188,11 @@ impl Shelf {
             });
             if let Some(Findings { text, library: Some(library), .. }) = findings {
                 book.good = Some((text.clone(), library.clone()));
+            }
+            let imports = findings.map(Findings::files).filter(|imports| *imports != book.imports);
+            if let Some(imports) = imports {
+                let files = book.document.path().map(Path::to_owned).into_iter().chain(imports.iter().cloned());
+                (book.watch, book.imports) = (Watch::new(files, context), imports);
             }
             let unsaved = book.is_unsaved().then(|| book.document.text().clone());
             if let (true, Some(folder), Some(path)) = (unsaved != book.journalled, data_folder, book.document.path()) {
