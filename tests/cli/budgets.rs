@@ -66,7 +66,7 @@ fn a_limit_on_the_process_ends_the_run_and_not_the_process() {
     folder.write("grow.ron", format!(r#"Library(format: 1, name: "grow", laws: [{laws}])"#));
     let module = "fmod A is pr STRING . op f : Nat -> Nat . op g : String -> String .
         eq f(N:Nat) = s f(N:Nat) . eq g(S:String) = g(S:String + S:String) . endfm";
-    folder.write("deep.maude", format!("{module} red f(0) . red g(\"a\") ."));
+    folder.write("deep.maude", format!("{module}\nred f(0) .\nred g(\"a\") ."));
     for arguments in
         ["apply -l grow.ron -s 'repeat(grow)' a", "apply -l grow.ron -s 'repeat(widen)' [a]", "eval deep.maude"]
     {

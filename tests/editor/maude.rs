@@ -64,7 +64,9 @@ fn after_a_typo_the_error_is_shown_and_the_last_good_version_stays() {
     folder.write("piles.maude", PILES);
     let file = crate::window::development(&folder, r#"libraries: ["./piles.maude#PILES"], start: "< 8 >""#);
     let mut window = Window::open(&folder, Some(&file));
-    for (good, typo, message) in [("quo 2", "qou 2", "`qou`"), ("protecting NAT", "protecting NTA", "`NTA`")] {
+    for (good, typo, message) in
+        [("quo 2", "qou 2", "qou is not declared"), ("protecting NAT", "protecting NTA", "NTA")]
+    {
         folder.write("piles.maude", PILES.replace(good, typo));
         window.see(message);
         assert!(window.shows("its last good version is in use") && !window.shows("Libraries reloaded"));
@@ -72,7 +74,7 @@ fn after_a_typo_the_error_is_shown_and_the_last_good_version_stays() {
     window.apply("halve");
     window.reach("< 4 >");
     folder.write("piles.maude", format!("load more\n{}", PILES.replace("NAT", "MORE")));
-    window.see("there is no file `more`");
+    window.see("there is no file more");
     folder.write("more.maude", "fmod MORE is pr NAT . endfm");
     window.see("Libraries reloaded");
     assert!(!window.shows("last good version"));

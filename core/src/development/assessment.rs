@@ -109,7 +109,10 @@ impl Assessment {
         let to_refine = is(self.specifications, "specification", "left to refine").or_else(|| self.obstacle.clone());
         if self.is_verified() {
             return match (to_refine, self.is_refinement) {
-                (Some(left), _) => format!("Verified so far, but {left}. It is not yet code."),
+                (Some(left), _) if self.specifications > 0 => {
+                    format!("Verified so far, but {left}. It is not yet code.")
+                }
+                (Some(obstacle), _) => format!("Verified so far, but it is not yet code: {obstacle}."),
                 (None, true) if self.began_as_code => {
                     "Verified: this code is defined, but it began with no specification to meet.".to_owned()
                 }

@@ -108,8 +108,10 @@ impl Recording {
             folder: path.parent().map(Path::to_owned).unwrap_or_default(),
         };
         let places = Places { document, libraries: file.libraries, declare: file.declare, start: file.start, goal };
+        // One bare line has no layout to keep, and each new step would change all of it.
+        let written = (text.trim().contains('\n') || text.contains("//") || text.contains("/*")).then(|| text.into());
         let assumed = file.assumed.into_iter().map(|assumed| (assumed.claim, assumed.note)).collect();
-        Ok(Self { setup, records, current, assumed, places: Some(Arc::new(places)), written: Some(text.into()) })
+        Ok(Self { setup, records, current, assumed, places: Some(Arc::new(places)), written })
     }
 
     /// What it starts from.

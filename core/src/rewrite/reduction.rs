@@ -77,6 +77,7 @@ impl<'a> Reducer<'a> {
                 break;
             }
             self.meter.tick()?;
+            self.meter.make_room_in(&self.frames, 1)?;
             self.slots.resize(slots + clause.names.len(), None);
             if pattern.match_children(&self.values[first..], &mut self.slots[slots..]) {
                 self.enter(clause, slots, self.choices.len(), Fallback::Operands { head, first, rest });

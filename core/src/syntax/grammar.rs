@@ -100,7 +100,9 @@ impl<'a> Grammar<'a> {
 
     pub fn unexpected(&self, from: usize, what: &str) -> EmptyErr {
         let span = self.next_span(from);
-        self.fail(Diagnostic::syntax(span.clone(), format!("expected {what}, found {}", describe(self.text, &span))))
+        let fault = Diagnostic::syntax(span.clone(), format!("expected {what}, found {}", describe(self.text, &span)));
+        let is_comment = ["--", "//", "/*", "# "].iter().any(|start| self.text[span.start..].starts_with(start));
+        self.fail(if is_comment { fault.with_help(super::token::NO_COMMENTS) } else { fault })
     }
 
     /// `parser` must succeed here.

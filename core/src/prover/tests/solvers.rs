@@ -172,7 +172,7 @@ fn a_solver_is_asked_only_what_the_standard_allows() {
 #[test]
 fn a_model_with_long_arrays_is_read() {
     let theory = Theory::default();
-    let (row, table) = (Type::array(Type::Nat), Type::array(Type::array(Type::Int)));
+    let (row, table) = (Type::array(Type::Int), Type::array(Type::array(Type::Int)));
     let [row, table] = [("a", row), ("t", table)].map(|(name, ty)| Formula::variable(&Variable::new(name, ty)));
     let exceeds = |term: Formula, number| build::int(number).below(&term);
     let last_row = table.at(&build::int(39));

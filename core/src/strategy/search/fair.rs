@@ -175,6 +175,7 @@ impl<'a> Fair<'a> {
     /// Returns the steps spent.
     fn work(&mut self, work: Work<'a>, outlet: Outlet, ordered: &mut Ordered<'a>) -> Result<u64, Error> {
         ordered.stepper.reducer.meter.tick()?;
+        ordered.stepper.reducer.meter.make_room_in(&self.junctions, 8)?;
         match work {
             Work::Run(job) => self.run(job, outlet, ordered)?,
             Work::Give(found) | Work::GiveLater(found) => self.give(found, outlet, ordered)?,

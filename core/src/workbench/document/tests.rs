@@ -44,7 +44,7 @@ fn edits_touch_only_what_they_are_about() {
     );
     assert_eq!(
         edited(|document| document.set(law(1), Field::Parameters, "x")),
-        TEXT.replace("\"bc\",  ", "\"bc\", params: [\"x\"],  ")
+        TEXT.replace("*/ */\n", "*/ */\n            params: [\"x\"],\n")
     );
     assert_eq!(
         edited(|document| document.set(law(1), Field::Doc, "D")),

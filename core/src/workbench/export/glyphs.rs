@@ -64,7 +64,8 @@ pub(super) fn glyph(c: char) -> Option<String> {
 }
 
 fn sign(c: char) -> Option<String> {
-    SIGNS.split_whitespace().skip_while(|word| !word.starts_with(c)).nth(1).map(|command| format!("\\{command}"))
+    let after = SIGNS.split_once(c).filter(|_| !c.is_ascii())?.1;
+    after.split_whitespace().next().map(|command| format!("\\{command}"))
 }
 
 /// A letter with marks, or a relation that is struck through.
