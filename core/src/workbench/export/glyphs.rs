@@ -75,7 +75,7 @@ fn accented(c: char) -> Option<String> {
         [relation @ ('<' | '>'), '\u{338}'] => Some(format!("$\\not{relation}$")),
         [relation, '\u{338}'] => Some(format!("$\\not{}$", sign(relation)?)),
         [greek, '\u{301}'] if let Some(letter) = sign(greek) => Some(format!("$\\acute{letter}$")),
-        [letter, ref marks @ ..] if !marks.is_empty() => {
+        [letter, ref marks @ ..] if !marks.is_empty() && sign(letter).is_none() => {
             let is_dotless = letter == 'i' && marks[0] < '\u{316}';
             marks.iter().try_fold(if is_dotless { r"\i".to_owned() } else { glyph(letter)? }, |inner, mark| {
                 let (_, accent) = ACCENTS.iter().find(|(known, _)| known == mark)?;
