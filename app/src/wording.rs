@@ -1,6 +1,7 @@
 //! Sentences that the command line and the editor both say.
 
-use uriel_core::{Alternative, Claim, Divergence, Library, Style};
+use uriel_core::unstable::{self, Blame};
+use uriel_core::{Alternative, Budget, Claim, Divergence, Library, Predicate, Style, Term};
 
 /// "1 step", "2 steps".
 pub fn counted(count: usize, noun: &str) -> String {
@@ -27,6 +28,12 @@ pub fn divergence(divergence: &Divergence, library: &Library, style: Style) -> S
             format!("`{recursion}` goes from {first} by way of {} back to {first}", others.join(", "))
         }
     }
+}
+
+/// Which subterm is at fault where a term misses a predicate, unless that says no more than that it does.
+pub fn blame(predicate: &Predicate, term: &Term, budget: &Budget) -> Option<String> {
+    let Blame { location, reason } = unstable::blame(predicate, term, Style::Ascii, budget).ok()??;
+    (!location.is_root()).then(|| format!("at {location}, {reason}"))
 }
 
 /// The first few laws that an alternative applied, with their places.

@@ -7,6 +7,8 @@ use crate::error::{Diagnostic, Error, Source};
 pub use crate::files::{LineEnding, is_control, one_line};
 pub use crate::library::modules_with_strategies;
 use crate::library::{Library, Reference};
+pub use crate::predicate::{Blame, blame};
+pub use crate::workbench::sorts::{Sort, empty_sorts};
 use crate::syntax::{forgotten_marks, leaves_of_patterns};
 use crate::term::{self, Style, Term};
 

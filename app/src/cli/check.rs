@@ -5,7 +5,7 @@ use std::thread::ScopedJoinHandle;
 
 use clap::Args;
 use serde_json::{Value, json};
-use uriel_core::unstable::{modules_with_strategies, one_line};
+use uriel_core::unstable::{empty_sorts, modules_with_strategies, one_line};
 use uriel_core::workbench::{TrialStanding, test_examples};
 use uriel_core::wp::Contract;
 use uriel_core::{Budget, Diagnostic, Library, Severity, Status, Stop, Style, maude, read_text};
@@ -108,6 +108,7 @@ impl Findings {
             None => read_text(path).and_then(|text| Ok((Library::from_text(&text, path)?, text)))?,
         };
         self.diagnostics.extend_from_slice(library.warnings());
+        self.diagnostics.extend(empty_sorts(&library, budget));
         // Side by side, so that neither can use up the file's time before the other has begun.
         let (reviewed, trials) = std::thread::scope(|scope| {
             let engine = std::thread::Builder::new().stack_size(crate::ENGINE_STACK);

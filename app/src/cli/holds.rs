@@ -7,6 +7,7 @@ use super::arguments::Limits;
 use super::console::Console;
 use super::input::{Libraries, Terms, predicate};
 use super::{Exit, Failure};
+use crate::wording;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -27,8 +28,14 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
     arguments.terms.for_each(&library, &budget, console, |subject, console| {
         let holds =
             subject.term.clone().map_err(Failure::from).and_then(|term| Ok(predicate.holds(&term, &subject.budget)?));
+        let blame = || subject.term.as_ref().ok().and_then(|term| wording::blame(&predicate, term, &subject.budget));
         let (holds, words, exit) = match holds {
-            Ok(holds) => (Some(holds), if holds { "holds" } else { "does not hold" }.to_owned(), Exit::answer(holds)),
+            Ok(true) => (Some(true), "holds".to_owned(), Exit::Yes),
+            Ok(false) => (
+                Some(false),
+                format!("does not hold{}", blame().map(|it| format!(": {it}")).unwrap_or_default()),
+                Exit::No,
+            ),
             Err(Failure::Stopped(stop)) => (None, format!("unknown, as {stop}"), Exit::OutOfBudget),
             Err(other) => return Err(other),
         };

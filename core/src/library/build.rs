@@ -73,7 +73,9 @@ pub(super) fn build(gathered: &Gathered, declarations: Declarations) -> Result<L
     if gathered.roots.iter().any(|&root| has_sorts(&gathered.units[root])) {
         definitions.names.test_sorts(functions.iter().flatten());
     }
-    Ok(Loaded { definitions: Arc::new(definitions), parts, warnings, errors: Vec::new(), tactics, refinement })
+    let last = gathered.units.last().zip(declared_sorts.last());
+    let own_sorts = last.map(|(unit, declared)| sorts::sources(unit, declared)).unwrap_or_default();
+    Ok(Loaded { definitions: Arc::new(definitions), parts, warnings, errors: Vec::new(), tactics, own_sorts, refinement })
 }
 
 fn check_format(Unit { file, document, .. }: &Unit) -> Result<(), Diagnostic> {
@@ -206,6 +208,7 @@ impl UnitCompiler<'_> {
             self.law(law, definition).map_err(|fault| fault.in_definition(&definition.name))?;
         }
         sorts::define(self.unit, own_sorts, self.notation, self.names, self.definitions)?;
+        self.warnings.extend(sorts::misspellings(self.unit, own_sorts, self.names, self.definitions.sorts()));
         for (tactic, definition) in file.tactics.iter().zip(&own[file.laws.len()..]) {
             self.tactic(tactic, definition).map_err(|fault| fault.in_definition(&definition.name))?;
         }

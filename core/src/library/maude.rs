@@ -117,7 +117,7 @@ pub(super) fn loaded(file: &File, module: Option<&str>, budget: &Budget) -> Resu
     });
     let tactics = tactics.collect();
     let errors = file.diagnostics().filter(|fault| fault.severity() == Severity::Error).cloned().collect();
-    Ok(Loaded { definitions, parts, warnings, errors, tactics, refinement: None })
+    Ok(Loaded { definitions, parts, warnings, errors, tactics, own_sorts: Vec::new(), refinement: None })
 }
 
 impl Library {

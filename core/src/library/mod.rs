@@ -73,7 +73,16 @@ struct Loaded {
     errors: Vec<Diagnostic>,
     /// By number, hidden ones too.
     tactics: Vec<TacticSource>,
+    /// Those of the last part, if that is a RON file.
+    own_sorts: Vec<SortSource>,
     refinement: Option<Refinement>,
+}
+
+/// Where a sort is declared.
+pub(crate) struct SortSource {
+    pub sort: SortId,
+    pub document: Document,
+    pub name: Text,
 }
 
 /// What the analysis needs of a tactic besides its tree.
@@ -283,6 +292,10 @@ impl Library {
 
     pub(crate) fn tactic_sources(&self) -> &[TacticSource] {
         &self.0.tactics
+    }
+
+    pub(crate) fn sort_sources(&self) -> &[SortSource] {
+        &self.0.own_sorts
     }
 
     pub(crate) fn all_definitions(&self) -> &Arc<Definitions> {

@@ -3,13 +3,15 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::gather::Unit;
-use super::schema;
+use super::{SortSource, schema};
 use crate::error::{Cause, Diagnostic};
 use crate::files::Text;
 use crate::predicate;
 use crate::rewrite::{NamedSort, NamedSorts, SortBody, SortForm, SortId};
 use crate::strategy::{Definitions, Names};
-use crate::syntax::{Dialect, PREDICATE_WORDS, TermSyntax, is_name, normalised, parse_rule, parse_term};
+use crate::syntax::{
+    Dialect, PREDICATE_WORDS, TermSyntax, continues_name, is_name, normalised, parse_rule, parse_term,
+};
 use crate::term::{Head, Notation, Term};
 
 /// How many sorts with `where` may each rest on the next.
@@ -89,6 +91,56 @@ pub(super) fn define(
         }
     }
     Ok(())
+}
+
+pub(super) fn sources(unit: &Unit, declared: &[(String, SortId)]) -> Vec<SortSource> {
+    let source = |(sort, (_, id)): (&schema::Sort, &(_, SortId))| SortSource {
+        sort: *id,
+        document: unit.document.clone(),
+        name: sort.name.clone(),
+    };
+    unit.file.sorts.iter().zip(declared).map(source).collect()
+}
+
+/// Warns of a constant inside a form that is nearly the name of a sort, unless some sort has it as a whole form.
+pub(super) fn misspellings(
+    unit: &Unit,
+    declared: &[(String, SortId)],
+    names: &Names,
+    sorts: &NamedSorts,
+) -> Vec<Diagnostic> {
+    fn constant(form: &SortForm) -> Option<&str> {
+        match form {
+            SortForm::Node(Head::Symbol(symbol), children) if children.is_empty() => Some(symbol.name()),
+            _ => None,
+        }
+    }
+    let forms = |sort: SortId| if let SortBody::Forms(forms) = &sorts[sort].body { &forms[..] } else { &[] };
+    let meant: FxHashSet<&str> = sorts.iter().flat_map(|(sort, _)| forms(sort)).filter_map(constant).collect();
+    let mut warnings = Vec::new();
+    for (sort, (name, id)) in unit.file.sorts.iter().zip(declared) {
+        for (text, form) in sort.forms.iter().flatten().zip(forms(*id)) {
+            let mut pending = vec![form];
+            while let Some(part) = pending.pop() {
+                if let SortForm::Node(_, children) = part {
+                    pending.extend(children);
+                }
+                let is_suspect =
+                    |word: &&str| word.len() > 2 && word.starts_with(char::is_uppercase) && !meant.contains(word);
+                let Some(word) = constant(part).filter(is_suspect) else { continue };
+                let warning =
+                    Diagnostic::new(Cause::UnknownName, format!("`{word}` is not a sort, so it stands for itself"))
+                        .suggesting(word, names.sort_names());
+                let mut places = text.value.match_indices(word).map(|(at, _)| at..at + word.len());
+                let place =
+                    places.find(|place| !text.value[place.end..].starts_with(|c| continues_name(c) || c == '('));
+                if let Some(place) = place.filter(|_| warning.help().is_some()) {
+                    warnings.push(unit.document.locate(text, warning.at(place).into_warning()).in_definition(name));
+                }
+            }
+        }
+    }
+    warnings
 }
 
 fn by_predicate(

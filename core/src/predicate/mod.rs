@@ -1,11 +1,13 @@
 //! Predicates on terms, and the test whether one term is in a weakest precondition.
 
+mod blame;
 mod compile;
 mod membership;
 
 use std::fmt;
 use std::sync::Arc;
 
+pub use blame::{Blame, blame};
 pub(crate) use compile::compile;
 pub use membership::{Correctness, Membership};
 

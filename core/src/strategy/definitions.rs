@@ -106,7 +106,6 @@ impl Names {
     }
 
     /// In the order of their declarations.
-    #[allow(dead_code)]
     pub fn sorts(&self) -> impl Iterator<Item = SortId> {
         self.sorts.values().copied()
     }

@@ -171,6 +171,20 @@ impl SortTable {
         wanted.contains(self.kind) || self.ranges.iter().any(|&range| wanted.contains(range))
     }
 
+    /// The sorts that this operand can have in a term that has one of the `wanted` sorts.
+    pub fn operand_of(&self, position: usize, wanted: &SortSet) -> SortSet {
+        let (mut found, words) = (FixedBitSet::new(), self.ranges.len().div_ceil(64));
+        for (number, _) in self.ranges.iter().enumerate().filter(|(_, range)| wanted.contains(**range)) {
+            let Some(column) = self.columns.get(position) else { break };
+            for (row, accepting) in column.accepting.chunks(words).enumerate() {
+                if accepting[number / 64] >> (number % 64) & 1 == 1 {
+                    found.grow_and_insert(column.kind.index() + row);
+                }
+            }
+        }
+        SortSet::new(found)
+    }
+
     /// The sorts of the operands of an associative operator's terms that have one of the `wanted` sorts.
     pub fn operands_of(&self, wanted: &SortSet) -> SortSet {
         let (mut found, words) = ((*wanted.0).clone(), self.ranges.len().div_ceil(64));

@@ -15,6 +15,7 @@ mod document;
 mod explore;
 mod export;
 mod record;
+pub(crate) mod sorts;
 #[cfg(test)]
 mod testing;
 

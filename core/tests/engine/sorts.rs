@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use uriel_core::{Budget, Diagnostic, Library};
+use uriel_core::unstable::{Sort, blame, empty_sorts};
+use uriel_core::{Budget, Diagnostic, Library, Style};
 
 use crate::support::{assert_outcomes, cases, pick, term};
 
@@ -345,4 +346,62 @@ fn a_term_is_in_a_sort_just_when_some_equal_term_fits() {
         }
     }
     assert!(inside * 6 > asked && inside * 6 < asked * 5, "{inside} of {asked}");
+}
+
+#[test]
+fn the_subterm_at_fault_is_named() {
+    let library = load(
+        r#"operators: [Operator(syntax: "_ ++ _", precedence: 65, axioms: [Assoc, Comm])],
+        sorts: [
+            Sort(name: "Clause", forms: ["p(Int)", "not p(Int)", "Clause or Clause"]),
+            Sort(name: "Cnf", forms: ["Clause", "Cnf and Cnf"]),
+            Sort(name: "Stmt", forms: ["Skip", "Test(Cnf)", "Block([Stmt...])"]),
+            Sort(name: "Tidy", where: "Stmt and not somewhere(is(Block([])))"),
+            Sort(name: "Bag", forms: ["Int", "Int ++ Bag"]),
+        ],
+        laws: [Law(name: "twice", rule: "not not ?x -> ?x")]"#,
+    )
+    .unwrap();
+    let maude =
+        "fmod M is sorts A B . subsort A < B . op a : -> A . op b : -> B . op f : B B -> B . op f : B A -> A . endfm";
+    let maude = Library::from_text(maude, "m.maude").unwrap();
+    let cases = [
+        (&library, "Cnf", "p(1) and (p(2) or p(3) and p(4))", "1.1: `p(3) and p(4)` is not of the sort `Clause`"),
+        (&library, "Cnf", "p(1) and not not p(2)", "1.0: `not p(2)` is not of the form `p(Int)`"),
+        (&library, "Tidy", "Block([Skip, Test(p(x))])", "0.1.0.0: `x` is not of the sort `Int`"),
+        (&library, "Tidy", "Block([Skip, Block([])])", "0.1: `Block([])` matches `Block([])`, which is ruled out"),
+        (&library, "Bag", "1 ++ 2 ++ f(3)", "2: `f(3)` is not of the sort `Int`"),
+        (&library, "normal(twice)", "f(a, not not a)", "1: `not not a` can still be rewritten by `twice`"),
+        (&maude, "A", "f(b, f(a, b))", "1.1: `b` is not of the sort `A`"),
+        (&library, "Cnf", "p(1)", ""),
+    ];
+    for (library, predicate, subject, wanted) in cases {
+        let found =
+            blame(&library.predicate(predicate).unwrap(), &term(library, subject), Style::Ascii, &Budget::default());
+        assert_eq!(found.unwrap().map(|it| format!("{}: {}", it.location, it.reason)).unwrap_or_default(), wanted);
+    }
+}
+
+#[test]
+fn samples_are_members_and_an_empty_or_misspelt_sort_is_warned_of() {
+    let library = load(
+        r#"sorts: [
+            Sort(name: "Expr", forms: ["Num(Int)", "Add(Expr, Expr)", "Call(String, [Expr...])"]),
+            Sort(name: "Sum", where: "Expr and is(Add(_, _))"),
+            Sort(name: "Stream", forms: ["Cons(Int, Stream)"]),
+            Sort(name: "Streams", forms: ["[Stream...]", "Neg(Exp)", "Not(Nothing)"]),
+        ]"#,
+    )
+    .unwrap();
+    let budget = Budget::default();
+    for sort in Sort::all(&library) {
+        let samples = sort.samples(5, &budget).unwrap();
+        assert_eq!(samples.is_empty(), sort.name == "Stream", "{}", sort.name);
+        assert!(samples.iter().all(|sample| sort.predicate().holds(sample, &budget).unwrap()), "{samples:?}");
+    }
+    let empty = empty_sorts(&library, &budget);
+    let warnings: Vec<_> = library.warnings().iter().chain(&empty).map(Diagnostic::message).collect();
+    assert_eq!(warnings, ["`Exp` is not a sort, so it stands for itself", "the sort `Stream` has no term"]);
+    let sorts = Sort::of(&term(&library, "Add(Num(1), Num(2))"), &library, &budget).unwrap();
+    assert_eq!(sorts.iter().map(|sort| &sort.name).collect::<Vec<_>>(), ["Expr", "Sum"]);
 }

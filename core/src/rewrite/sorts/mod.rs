@@ -42,7 +42,6 @@ impl From<Sort> for SortId {
 pub(crate) type SortTests = Arc<FxHashMap<String, SortId>>;
 
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub(crate) struct NamedSort {
     pub name: String,
     pub doc: String,
@@ -81,6 +80,15 @@ impl SortForm {
     /// Forms are walked by recursion.
     pub const MOST_HEIGHT: usize = 100;
 
+    /// As it is written, with a constant for each sort.
+    pub fn written(&self, sorts: &NamedSorts) -> Term {
+        match self {
+            Self::Sort(sort) => Term::constant(&sorts[*sort].name),
+            Self::Run(sort) => Term::constant(&format!("{}...", sorts[*sort].name)),
+            Self::Node(head, parts) => Term::new(head.clone(), parts.iter().map(|part| part.written(sorts)).collect()),
+        }
+    }
+
     /// Adds the sorts that it refers to.
     pub fn mentions(&self, sorts: &mut Vec<SortId>) {
         match self {
@@ -113,7 +121,6 @@ impl NamedSorts {
         self.sorts.len()
     }
 
-    #[allow(dead_code)]
     pub fn iter(&self) -> impl Iterator<Item = (SortId, &NamedSort)> {
         self.sorts.iter().enumerate().map(|(index, (sort, _))| (SortId::new(index), sort))
     }
