@@ -8,9 +8,9 @@ pub use crate::files::{LineEnding, is_control, one_line};
 pub use crate::library::modules_with_strategies;
 use crate::library::{Library, Reference};
 pub use crate::predicate::{Blame, blame};
-pub use crate::workbench::sorts::{Sort, empty_sorts};
 use crate::syntax::{forgotten_marks, leaves_of_patterns};
 use crate::term::{self, Style, Term};
+pub use crate::workbench::sorts::{Sort, empty_sorts};
 
 /// Like [`Library::print`], but it gives up a second after the time of the budget has run out.
 ///

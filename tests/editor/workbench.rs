@@ -259,3 +259,28 @@ fn tactics_are_compared_simplified_and_exported() {
     window.choose_file(&folder.path().join("page.md"));
     assert!(read(&folder.path().join("page.md")).contains("**1.** `add_id`"));
 }
+
+#[test]
+fn a_sort_is_added_renamed_sampled_and_warned_of_when_it_is_empty() {
+    let folder = Folder::new();
+    let (mut window, library) = with_library(&folder);
+    window.click("Library");
+    window.click("New sort");
+    window.rename("Tower");
+    window.see("Start from Leaf(");
+    window.fill("Forms", "Up(Tower)");
+    window.see("The sort Tower has no term");
+    window.fill("Forms", "Up(Tower)\nGround");
+    window.see("Start from Up(Ground)");
+    window.click("New tactic");
+    window.fill("Requires", "Tow");
+    window.press(Key::Tab);
+    window.click("Its contract allows it to fail");
+    window.ctrl(Key::S);
+    window.until("the file", |_| read(&library).contains(r#"requires: "Tower", may_fail: true"#));
+    let text = read(&library);
+    assert!(
+        text.contains("format: 2") && text.contains(r#"Sort(name: "Tower", forms: ["Up(Tower)", "Ground"])"#),
+        "{text}"
+    );
+}

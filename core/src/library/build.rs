@@ -75,7 +75,15 @@ pub(super) fn build(gathered: &Gathered, declarations: Declarations) -> Result<L
     }
     let last = gathered.units.last().zip(declared_sorts.last());
     let own_sorts = last.map(|(unit, declared)| sorts::sources(unit, declared)).unwrap_or_default();
-    Ok(Loaded { definitions: Arc::new(definitions), parts, warnings, errors: Vec::new(), tactics, own_sorts, refinement })
+    Ok(Loaded {
+        definitions: Arc::new(definitions),
+        parts,
+        warnings,
+        errors: Vec::new(),
+        tactics,
+        own_sorts,
+        refinement,
+    })
 }
 
 fn check_format(Unit { file, document, .. }: &Unit) -> Result<(), Diagnostic> {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use uriel_core::unstable::{Sort, blame, empty_sorts};
+use uriel_core::workbench::{Field, LibraryDocument, Section};
 use uriel_core::{Budget, Diagnostic, Library, Style};
 
 use crate::support::{assert_outcomes, cases, pick, term};
@@ -370,7 +371,7 @@ fn the_subterm_at_fault_is_named() {
         (&library, "Cnf", "p(1) and not not p(2)", "1.0: `not p(2)` is not of the form `p(Int)`"),
         (&library, "Tidy", "Block([Skip, Test(p(x))])", "0.1.0.0: `x` is not of the sort `Int`"),
         (&library, "Tidy", "Block([Skip, Block([])])", "0.1: `Block([])` matches `Block([])`, which is ruled out"),
-        (&library, "Bag", "1 ++ 2 ++ f(3)", "2: `f(3)` is not of the sort `Int`"),
+        (&library, "Bag", "1 ++ 2 ++ f(3)", "2: `f(3)` is not of the sort `Bag`"),
         (&library, "normal(twice)", "f(a, not not a)", "1: `not not a` can still be rewritten by `twice`"),
         (&maude, "A", "f(b, f(a, b))", "1.1: `b` is not of the sort `A`"),
         (&library, "Cnf", "p(1)", ""),
@@ -404,4 +405,42 @@ fn samples_are_members_and_an_empty_or_misspelt_sort_is_warned_of() {
     assert_eq!(warnings, ["`Exp` is not a sort, so it stands for itself", "the sort `Stream` has no term"]);
     let sorts = Sort::of(&term(&library, "Add(Num(1), Num(2))"), &library, &budget).unwrap();
     assert_eq!(sorts.iter().map(|sort| &sort.name).collect::<Vec<_>>(), ["Expr", "Sum"]);
+}
+
+#[test]
+fn a_library_has_the_lowest_format_that_holds_it() {
+    let mut document = LibraryDocument::new("new");
+    let (tactic, law) = (document.add(Section::Tactics).unwrap(), document.add(Section::Laws).unwrap());
+    let first = document.text().clone();
+    let is_format_2 = |document: &LibraryDocument| document.check().is_ok() && document.text().contains("format: 2");
+    let sort = document.add(Section::Sorts).unwrap();
+    assert!(is_format_2(&document));
+    document.remove(sort).unwrap();
+    assert_eq!(*document.text(), first);
+    document.set(tactic, Field::MayFail, "true").unwrap();
+    assert!(is_format_2(&document) && document.check().unwrap().definition("new_tactic").unwrap().may_fail);
+    document.set(tactic, Field::MayFail, "").unwrap();
+    assert_eq!(*document.text(), first);
+    document.set(tactic, Field::MayFail, "true").unwrap();
+    document.set(law, Field::Rule, "?x -> 0 if Int(?x)").unwrap();
+    document.set(tactic, Field::MayFail, "").unwrap();
+    assert!(is_format_2(&document));
+}
+
+#[test]
+fn a_renamed_sort_takes_its_uses_along_and_no_constructor() {
+    let text = r#"Library(format: 2, name: "n",
+        sorts: [
+            Sort(name: "«Lit»", forms: ["Lit(Int)", "f(«Lit», [«Lit»...], \"Lit\")"]),
+            Sort(name: "Plain", where: "«Lit» and not is(Lit) and not is(Lit(?x) if «Lit»(?x)) and normal(l)"),
+        ],
+        laws: [Law(name: "l", rule: "not Lit(?x) -> Lit if («Lit»(?x) => not «Lit»(Lit(1))) and Lit(?y) := ?x and ?x = Lit(1)")],
+        tactics: [Tactic(name: "t", body: "match(Lit(?x) if «Lit»(?x))", requires: "somewhere(«Lit»)")],
+    )"#;
+    let mut document = LibraryDocument::from_text(&text.replace(['«', '»'], ""));
+    let [sort, law] = [Section::Sorts, Section::Laws].map(|section| document.items(section).next().unwrap());
+    assert!(["Plain", "Int", "a b"].iter().all(|taken| document.rename(sort, taken).is_err()));
+    document.rename(sort, "Value").unwrap();
+    document.rename(law, "m").unwrap();
+    assert_eq!(**document.text(), text.replace("«Lit»", "Value").replace("(l)", "(m)").replace("\"l\"", "\"m\""));
 }

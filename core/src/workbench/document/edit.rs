@@ -12,9 +12,9 @@ use crate::library::is_path;
 
 /// The order in which new fields are written, whatever they are fields of.
 #[rustfmt::skip]
-const KEYS: [&str; 22] = [
-    "format", "name", "syntax", "precedence", "group", "axioms", "params", "rule", "provided", "body", "requires", "ensures",
-    "term", "strategy", "results", "doc", "imports", "signature", "operators", "equations", "laws", "tactics",
+const KEYS: [&str; 26] = [
+    "format", "name", "forms", "where", "syntax", "precedence", "group", "axioms", "params", "rule", "provided", "body", "requires", "ensures",
+    "may_fail", "term", "strategy", "results", "doc", "imports", "signature", "operators", "sorts", "equations", "laws", "tactics",
 ];
 
 pub(super) fn no_such_item() -> Diagnostic {
@@ -40,7 +40,7 @@ impl LibraryDocument {
         while let Some(next) = draft.nearer(item, field, text)? {
             draft = Self::from_text(&next);
         }
-        self.commit(&draft.text, (!field.is_switch()).then_some(Typing::Field(item, field)));
+        self.commit_items(&draft.text, (!field.is_switch()).then_some(Typing::Field(item, field)));
         Ok(())
     }
 
@@ -58,6 +58,7 @@ impl LibraryDocument {
             _ if field.is_switch() && is_empty == self.get(item, field).is_empty() => {}
             (Field::Text, ..) => splices.restate(record, text),
             (Field::GroupsRight, ..) => splices.put_word(record, key, (!is_empty).then_some("Right")),
+            (Field::MayFail, ..) => splices.put_word(record, key, (!is_empty).then_some("true")),
             (Field::MustFail, ..) => splices.put_word(record, key, (!is_empty).then_some("[]")),
             (Field::Precedence, ..) if !is_empty && text.trim().parse::<u32>().is_err() => {
                 return Err(Diagnostic::syntax(
@@ -101,6 +102,10 @@ impl LibraryDocument {
                 "Operator(syntax: {}, precedence: 65)",
                 literal(symbols.iter().find(is_free).unwrap_or(&symbols[0]))
             ),
+            Section::Sorts => {
+                let name = self.unused_name(section, "Tree");
+                format!("Sort(name: \"{name}\", forms: [\"Leaf(Int)\", \"Node({name}, {name})\"])")
+            }
             Section::Equations => literal("double(?n) -> ?n + ?n"),
             Section::Laws => format!("Law(name: {}, rule: \"f(?x) -> ?x\")", name("new_law")),
             Section::Tactics => {
@@ -170,7 +175,7 @@ impl LibraryDocument {
         let list = self.list(item.section).filter(|list| item.index < list.entries.len()).ok_or_else(no_such_item)?;
         let mut splices = Splices::new(&self.text);
         splices.remove(list, item.index);
-        self.commit(&splices.apply(), None);
+        self.commit_items(&splices.apply(), None);
         Ok(())
     }
 
@@ -186,7 +191,7 @@ impl LibraryDocument {
             }
             None => splices.put_word(root, section.key(), Some(&format!("[{written}]"))),
         }
-        self.commit(&splices.apply(), None);
+        self.commit_items(&splices.apply(), None);
         Ok(Item { section, index: after.map_or(0, |after| after + 1) })
     }
 

@@ -24,6 +24,8 @@ pub enum Section {
     Tactics,
     /// Terms to start from, which may also be tests.
     Examples,
+    /// Named sets of terms.
+    Sorts,
 }
 
 /// One law, tactic, or other entry of a [`LibraryDocument`].
@@ -85,6 +87,12 @@ pub enum Field {
     Results,
     /// A switch: the example expects no alternative.
     MustFail,
+    /// The forms of a sort, one a line.
+    Forms,
+    /// The predicate of a sort that has no forms.
+    Where,
+    /// A switch: the contract of a tactic allows it to fail.
+    MayFail,
 }
 
 /// A place in a field.
@@ -98,9 +106,21 @@ pub struct Spot {
 }
 
 impl Section {
-    /// In the order of a file.
+    /// Those of format 1, in the order of a file. [`Self::EVERY`] has the later ones too.
     pub const ALL: [Self; 7] =
         [Self::Header, Self::Imports, Self::Operators, Self::Equations, Self::Laws, Self::Tactics, Self::Examples];
+
+    /// In the order of a file.
+    pub const EVERY: &[Self] = &[
+        Self::Header,
+        Self::Imports,
+        Self::Operators,
+        Self::Sorts,
+        Self::Equations,
+        Self::Laws,
+        Self::Tactics,
+        Self::Examples,
+    ];
 
     /// The fields of its items, the one that names them first.
     pub fn fields(self) -> &'static [Field] {
@@ -110,7 +130,8 @@ impl Section {
             Self::Imports | Self::Equations => &[Text],
             Self::Operators => &[Syntax, Precedence, GroupsRight, Associative, Commutative, Identity, Doc],
             Self::Laws => &[Name, Parameters, Rule, Provided, Doc],
-            Self::Tactics => &[Name, Parameters, Body, Requires, Ensures, Doc],
+            Self::Tactics => &[Name, Parameters, Body, Requires, Ensures, MayFail, Doc],
+            Self::Sorts => &[Name, Forms, Where, Doc],
             Self::Examples => &[Name, Term, Strategy, Results, MustFail, Doc],
         }
     }
@@ -124,6 +145,7 @@ impl Section {
             Self::Laws => "laws",
             Self::Tactics => "tactics",
             Self::Examples => "examples",
+            Self::Sorts => "sorts",
         }
     }
 }
@@ -131,7 +153,7 @@ impl Section {
 impl Field {
     /// Whether it is only on or off.
     pub fn is_switch(self) -> bool {
-        matches!(self, Self::GroupsRight | Self::Associative | Self::Commutative | Self::MustFail)
+        matches!(self, Self::GroupsRight | Self::Associative | Self::Commutative | Self::MustFail | Self::MayFail)
     }
 
     pub(super) fn key(self) -> &'static str {
@@ -150,6 +172,9 @@ impl Field {
             Self::Body => "body",
             Self::Requires => "requires",
             Self::Ensures => "ensures",
+            Self::MayFail => "may_fail",
+            Self::Forms => "forms",
+            Self::Where => "where",
             Self::Term => "term",
             Self::Strategy => "strategy",
             Self::Results | Self::MustFail => "results",
@@ -160,7 +185,7 @@ impl Field {
     pub(super) fn separator(self) -> Option<&'static str> {
         match self {
             Self::Signature | Self::Parameters => Some(", "),
-            Self::Provided | Self::Results => Some("\n"),
+            Self::Provided | Self::Results | Self::Forms => Some("\n"),
             _ => None,
         }
     }
@@ -211,6 +236,7 @@ impl LibraryDocument {
         let Some(value) = self.value(item) else { return String::new() };
         let is_on = match (field, value.get(field.key())) {
             (Field::GroupsRight, Some(group)) => group.text() == "Right",
+            (Field::MayFail, Some(switch)) => switch.text() == "true",
             (Field::MustFail, Some(results)) => results.entries.is_empty(),
             (Field::Associative | Field::Commutative, Some(axioms)) => {
                 axioms.values().any(|axiom| Some(axiom.text()) == field.axiom())
@@ -241,7 +267,7 @@ impl LibraryDocument {
     /// The item and field that a diagnostic from [`Self::check`] is about.
     pub fn spot(&self, diagnostic: &Diagnostic) -> Option<Spot> {
         let span = self.span_of(diagnostic)?;
-        let mut items = Section::ALL.into_iter().rev().flat_map(|section| self.items(section));
+        let mut items = Section::EVERY.iter().rev().flat_map(|&section| self.items(section));
         let (item, value) =
             items.find_map(|item| Some((item, self.value(item).filter(|value| value.span.contains(&span.start))?)))?;
         let in_field = |&field: &Field| {

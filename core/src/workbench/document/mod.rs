@@ -4,6 +4,7 @@ mod disk;
 mod edit;
 mod fields;
 mod rename;
+mod sorts;
 #[cfg(test)]
 mod tests;
 mod trials;

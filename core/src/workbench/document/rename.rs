@@ -16,12 +16,14 @@ use crate::strategy::{Compiler, Definition, Definitions, Names};
 use crate::syntax::{BUILT_IN_FORMS, RESERVED_WORDS, continues_name, highlight, is_definition_name, normalised};
 
 impl LibraryDocument {
-    /// Gives a law or tactic another name, here and wherever this library uses it. Any other item is just retitled.
+    /// Gives a law, tactic or sort another name, here and wherever this library uses it. Any other item is just retitled.
     ///
     /// # Errors
     /// If the name is not one or is taken, or if the library has a fault, for its uses cannot be told then.
     pub fn rename(&mut self, item: Item, name: &str) -> Result<(), Diagnostic> {
-        if !matches!(item.section, Section::Laws | Section::Tactics) {
+        if item.section == Section::Sorts {
+            return self.rename_sort(item, name);
+        } else if !matches!(item.section, Section::Laws | Section::Tactics) {
             return self.set(item, item.section.fields()[0], name);
         }
         let (old, new) = (normalised(self.title(item).trim()).into_owned(), normalised(name.trim()));
@@ -31,9 +33,9 @@ impl LibraryDocument {
         self.check_new_name(&new)?;
         let mut splices = Splices::new(&self.text);
         splices.restate(self.value(item).and_then(|value| value.get("name")).ok_or_else(no_such_item)?, &new);
-        let users = self.items(Section::Tactics).chain(self.items(Section::Examples));
+        let users = self.items(Section::Tactics).chain(self.items(Section::Examples)).chain(self.items(Section::Sorts));
         let fields = users.flat_map(|user| {
-            [Field::Body, Field::Requires, Field::Ensures, Field::Strategy].map(|field| (user, field))
+            [Field::Body, Field::Requires, Field::Ensures, Field::Strategy, Field::Where].map(|field| (user, field))
         });
         let mentions: Vec<_> = fields
             .filter_map(|(user, field)| Some((user, field, self.value(user)?.get(field.key())?)))
@@ -53,7 +55,11 @@ impl LibraryDocument {
                         library.definition(&normalised(self.title(user).trim())).filter(|_| field == Field::Body);
                     splices.restate(
                         string,
-                        &renaming.text(string.text(), matches!(field, Field::Requires | Field::Ensures), tactic)?,
+                        &renaming.text(
+                            string.text(),
+                            matches!(field, Field::Requires | Field::Ensures | Field::Where),
+                            tactic,
+                        )?,
                     );
                 }
             }

@@ -85,7 +85,7 @@ fn a_library_is_written_from_nothing() {
 fn every_field_reads_back_and_comments_survive() {
     let (mut rng, mut document) = (Rng::with_seed(5), LibraryDocument::from_text(TEXT));
     for _ in 0..600 {
-        let section = rng.choice(Section::ALL).unwrap();
+        let section = *rng.choice(Section::EVERY).unwrap();
         let (item, field) =
             (rng.choice(document.items(section).collect::<Vec<_>>()), *rng.choice(section.fields()).unwrap());
         let text = match field.separator() {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use egui::{Button, FontId, Id, Key, Margin, Modifiers, Response, RichText, Stroke, Ui, vec2};
+use uriel_core::unstable::Sort;
 use uriel_core::workbench::{Field, Section};
 use uriel_core::{Definition, DefinitionKind, Library, highlight};
 
@@ -31,6 +32,7 @@ const PREDICATES: [(&str, &str); 9] = [
 pub enum Language {
     Strategy,
     Predicate,
+    Forms,
     /// With how many rows it is given.
     Other(usize),
 }
@@ -41,7 +43,8 @@ impl Language {
         Some(match (field, section) {
             (Field::Doc, _) | (Field::Name, Section::Header | Section::Examples) => return None,
             (Field::Body | Field::Strategy, _) => Self::Strategy,
-            (Field::Requires | Field::Ensures, _) => Self::Predicate,
+            (Field::Requires | Field::Ensures | Field::Where, _) => Self::Predicate,
+            (Field::Forms, _) => Self::Forms,
             (Field::Rule | Field::Provided | Field::Term | Field::Results, _) | (_, Section::Equations) => {
                 Self::Other(2)
             }
@@ -51,13 +54,20 @@ impl Language {
 
     fn completions(self, text: &str, cursor: usize, library: &Library) -> Vec<Candidate> {
         let word = &text[word_before(text, cursor)];
-        let mut found = if matches!(self, Self::Other(_)) { Vec::new() } else { candidates(text, cursor, library) };
+        let mut found =
+            if matches!(self, Self::Other(_) | Self::Forms) { Vec::new() } else { candidates(text, cursor, library) };
         if self == Self::Predicate {
             found.retain(|candidate| {
                 library.definition(candidate.name()).is_some_and(|law| law.kind == DefinitionKind::Law)
             });
             let forms = PREDICATES.iter().filter(|(form, _)| !word.is_empty() && form.starts_with(word));
             found.splice(..0, forms.map(|(form, doc)| Candidate { text: (*form).to_owned(), doc: (*doc).to_owned() }));
+        }
+        // A form mostly starts with a constructor, and has sorts inside it.
+        let line = text[..cursor].rsplit('\n').next().unwrap_or_default();
+        if !word.is_empty() && (self == Self::Predicate || (self == Self::Forms && line.trim() != word)) {
+            let sorts = Sort::all(library).into_iter().filter(|sort| sort.name.starts_with(word));
+            found.splice(..0, sorts.map(|sort| Candidate { text: sort.name, doc: sort.doc }));
         }
         let is_inside_a_word = text[cursor..].starts_with(|c: char| c.is_alphanumeric() || c == '_' || c == '(');
         found.retain(|candidate| !is_inside_a_word && candidate.text != word);
@@ -115,6 +125,7 @@ impl Code {
         let rows = match language {
             Language::Strategy => 3,
             Language::Predicate => 1,
+            Language::Forms => 4,
             Language::Other(rows) => rows,
         };
         let field = CodeField::new(id, label).hint(hint).fault(fault).rows(rows).move_cursor(moved);
@@ -128,7 +139,7 @@ impl Code {
         if self.is_completing {
             self.chips(ui, id, &offered);
         }
-        if !matches!(language, Language::Other(_)) {
+        if !matches!(language, Language::Other(_) | Language::Forms) {
             point(ui, &typed.response, text, now.map(|(_, cursor)| cursor), rows > 1, library, cx);
         }
         typed.response

@@ -141,7 +141,7 @@ impl Editor {
             Command::Select(item) => self.shelf().current_mut().into_iter().for_each(|book| book.selected = item),
             Command::Walk(distance) => self.shelf().current_mut().into_iter().for_each(|book| {
                 let items: Vec<Item> =
-                    Section::ALL.into_iter().flat_map(|section| book.document.items(section)).collect();
+                    Section::EVERY.iter().flat_map(|&section| book.document.items(section)).collect();
                 let position = items.iter().position(|item| *item == book.selected).unwrap_or(0);
                 book.selected = items.get(position.saturating_add_signed(distance)).copied().unwrap_or(book.selected);
             }),

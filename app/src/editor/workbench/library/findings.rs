@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 
 use egui::Color32;
 use uriel_core::unstable::files_involved;
+use uriel_core::unstable::{Sort, empty_sorts};
 use uriel_core::workbench::{Item, LibraryDocument, Section, Spot, Trial, TrialStanding, test_examples};
 use uriel_core::wp::Contract;
-use uriel_core::{Diagnostic, Library, Severity, Status};
+use uriel_core::{Diagnostic, Library, Severity, Status, Term};
 
 use super::shelf::{Overlay, owned};
 use crate::editor::storage::files_of;
@@ -19,6 +20,7 @@ use crate::editor::worker::Outlet;
 
 /// For each tactic, and for the examples together. `uriel check` has more patience.
 const TIME_FOR_EACH: Duration = Duration::from_secs(3);
+const SAMPLES: usize = 8;
 const TIME_BETWEEN_REPORTS: Duration = Duration::from_millis(60);
 
 #[derive(Clone)]
@@ -37,6 +39,8 @@ pub struct Findings {
     pub notes: Vec<Note>,
     pub contracts: Vec<(Item, Contract)>,
     pub trials: Vec<Trial>,
+    /// Some terms of each sort.
+    pub samples: Vec<(Item, Vec<Term>)>,
     pub is_complete: bool,
 }
 
@@ -121,22 +125,38 @@ pub fn gather(document: &LibraryDocument, overlay: &Overlay, first: Item, outlet
         .as_ref()
         .map_or_else(|fault| vec![note(fault)], |library| library.warnings().iter().map(note).collect());
     let (text, is_complete) = (document.text().clone(), checked.is_err());
-    let mut findings =
-        Findings { text, library: checked.ok(), notes, contracts: Vec::new(), trials: Vec::new(), is_complete };
+    let mut findings = Findings {
+        text,
+        library: checked.ok(),
+        notes,
+        contracts: Vec::new(),
+        trials: Vec::new(),
+        samples: Vec::new(),
+        is_complete,
+    };
     let Some(library) = outlet.send(findings.clone()).then(|| findings.library.clone()).flatten() else { return };
 
     let (budget, mut reported) = (outlet.budget.clone().with_time(TIME_FOR_EACH), Instant::now());
-    // `None` stands for the examples.
-    let mut work: Vec<Option<Item>> = std::iter::once(None).chain(document.items(Section::Tactics).map(Some)).collect();
-    work.sort_by_key(|item| *item != Some(first));
+    // The header stands for what is found for all the examples, and all the sorts, at once.
+    let items = document.items(Section::Sorts).chain(document.items(Section::Tactics));
+    let (mut work, sorts): (Vec<Item>, _) = (std::iter::once(Item::HEADER).chain(items).collect(), Sort::all(&library));
+    work.sort_by_key(|item| *item != first);
     for (position, item) in work.into_iter().enumerate() {
-        match item.map(|item| (item, library.review(document.title(item).trim(), &budget))) {
-            None => findings.trials = test_examples(&library, document.text(), &document.source_name(), &budget),
-            Some((item, Some(review))) => {
+        let name = document.title(item).trim();
+        match item.section {
+            Section::Header => {
+                findings.notes.extend(empty_sorts(&library, &budget).iter().map(note));
+                findings.trials = test_examples(&library, document.text(), &document.source_name(), &budget);
+            }
+            Section::Sorts => {
+                let samples = sorts.iter().find(|sort| sort.name == name).map(|sort| sort.samples(SAMPLES, &budget));
+                findings.samples.push((item, samples.and_then(Result::ok).unwrap_or_default()));
+            }
+            _ if let Some(review) = library.review(name, &budget) => {
                 findings.notes.extend(review.warnings.iter().map(note));
                 findings.contracts.extend(review.contract.map(|contract| (item, contract)));
             }
-            Some((_, None)) => {}
+            _ => {}
         }
         if position < 2 || reported.elapsed() > TIME_BETWEEN_REPORTS {
             reported = Instant::now();

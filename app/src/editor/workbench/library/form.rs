@@ -47,6 +47,9 @@ fn describe(section: Section, field: Field) -> (&'static str, &'static str) {
         (Field::Body, _) => ("Body", "repeat(topDown(law))"),
         (Field::Requires, _) => ("Requires", "true"),
         (Field::Ensures, _) => ("Ensures", "true; or such as normal(law)"),
+        (Field::MayFail, _) => ("Its contract allows it to fail", ""),
+        (Field::Forms, _) => ("Forms", "One a line, such as Add(Expr, Expr) or Block([Stmt...])"),
+        (Field::Where, _) => ("Where", "Instead of forms, a predicate such as Stmt and normal(law)"),
         (Field::Term, _) => ("Term", ""),
         (Field::Strategy, _) => ("Strategy to test", "None"),
         (Field::Results, _) => ("Expected results", "Any; or each alternative on a line"),
@@ -74,7 +77,9 @@ impl Form {
         for &field in item.section.fields() {
             let written = book.document.get(item, field);
             let is_moot = (matches!(field, Field::Results | Field::MustFail) && !is_test)
-                || (field == Field::Results && must_fail);
+                || (field == Field::Results && must_fail)
+                || (field == Field::Where && !book.document.get(item, Field::Forms).is_empty())
+                || (field == Field::Forms && !book.document.get(item, Field::Where).is_empty());
             if written.is_empty() && (is_moot || book.is_built_in()) {
                 continue;
             }
@@ -93,7 +98,7 @@ impl Form {
     fn field(&mut self, ui: &mut Ui, book: &Book, field: Field, written: &str, library: &Library, cx: &mut Cx<'_>) {
         let (item, colours) = (book.selected, colours(ui));
         let (id, (label, hint)) = (Id::unique(("field", book.name(), item, field)), describe(item.section, field));
-        let renames = field == Field::Name && matches!(item.section, Section::Laws | Section::Tactics);
+        let renames = field == Field::Name && matches!(item.section, Section::Laws | Section::Tactics | Section::Sorts);
         let typing = self.typing.as_ref().filter(|(owner, revision, _)| (*owner, *revision) == (id, book.revision));
         let before = typing.map_or(written, |(.., text)| text).to_owned();
         let remarks = remarks(book, field, written, library);
@@ -122,7 +127,16 @@ impl Form {
             cx.emit(Change::Type(item, field, text.clone()));
         }
         // Completions and a remark come and go while one types, and the fields below must not jump with them.
-        let has_room = matches!(field, Field::Body | Field::Strategy | Field::Rule | Field::Requires | Field::Ensures);
+        let has_room = matches!(
+            field,
+            Field::Body
+                | Field::Strategy
+                | Field::Rule
+                | Field::Requires
+                | Field::Ensures
+                | Field::Where
+                | Field::Forms
+        );
         let below = response.rect.bottom() + if has_room && !book.is_built_in() { ROOM_BELOW } else { 0.0 };
         if renames && response.has_focus() && text.trim() != written {
             ui.label(RichText::new("Enter renames it, and its uses too.").small().weak());

@@ -2,7 +2,7 @@
 
 use egui::{Color32, ScrollArea, Sense, Ui, vec2};
 use uriel_core::workbench::{Field, Item, Section, TrialStanding};
-use uriel_core::{Library, ParameterKind, Status, StepState, Style};
+use uriel_core::{Cause, Library, ParameterKind, Status, StepState, Style};
 
 use super::findings::{Findings, Note, of_contract, of_trial};
 use super::opening::setup_for;
@@ -13,7 +13,7 @@ use crate::editor::dialogs::Message;
 use crate::editor::panels::Tab;
 use crate::editor::session::Session;
 use crate::editor::storage::Source;
-use crate::editor::theme::colours;
+use crate::editor::theme::{self, colours};
 use crate::editor::widgets::icon::Icon;
 use crate::editor::widgets::{controls, text};
 use crate::editor::workbench::{Errand, tools};
@@ -29,6 +29,7 @@ pub fn show(ui: &mut Ui, book: &Book, has_selection: bool, session: &Session, cx
         {
             match book.selected.section {
                 Section::Tactics => tactic(ui, book, findings, library, session, cx),
+                Section::Sorts => sort(ui, book, findings, library, cx),
                 Section::Examples => example(ui, book, findings, session, cx),
                 _ => {}
             }
@@ -52,11 +53,11 @@ fn line(ui: &mut Ui, icon: Icon, colour: Color32, message: &str) {
     });
 }
 
-/// A development of this library alone, on the term, with the strategy in the debugger.
-fn debug(book: &Book, term: &str, strategy: String) -> editor::Command {
+/// A development of this library alone, on the term.
+fn start(book: &Book, term: &str, errand: Errand) -> editor::Command {
     let folder = book.document.path().and_then(|path| path.parent()).map(ToOwned::to_owned).unwrap_or_default();
     let setup = setup_for(book.document.name_from(&folder).unwrap_or_else(|| book.name()), folder, term);
-    editor::Command::Open(Source::Scratch(vec![setup], Errand::Debug(strategy)))
+    editor::Command::Open(Source::Scratch(vec![setup], errand))
 }
 
 fn tactic(ui: &mut Ui, book: &Book, findings: &Findings, library: &Library, session: &Session, cx: &mut Cx<'_>) {
@@ -71,10 +72,10 @@ fn tactic(ui: &mut Ui, book: &Book, findings: &Findings, library: &Library, sess
             if let Some(term) =
                 term.filter(|_| definition.parameters.is_empty() && ui.button("Debug the counterexample").clicked())
             {
-                cx.emit(debug(book, &term, definition.name.clone()));
+                cx.emit(start(book, &term, Errand::Debug(definition.name.clone())));
             }
         }
-        None if definition.requires.is_some() || definition.ensures.is_some() => {
+        None if definition.requires.is_some() || definition.ensures.is_some() || definition.may_fail => {
             line(ui, Icon::Open, colours.weak, "Its contract is being checked…")
         }
         None => {
@@ -107,6 +108,36 @@ fn tactic(ui: &mut Ui, book: &Book, findings: &Findings, library: &Library, sess
     ui.add_space(12.0);
 }
 
+fn sort(ui: &mut Ui, book: &Book, findings: &Findings, library: &Library, cx: &mut Cx<'_>) {
+    let (item, colours) = (book.selected, colours(ui));
+    controls::heading(ui, "This sort", |_| {});
+    let is_empty =
+        findings.notes.iter().any(|note| note.item() == Some(item) && note.diagnostic.cause() == Cause::Futile);
+    match findings.samples.iter().find(|(sort, _)| *sort == item) {
+        _ if is_empty => {
+            line(ui, Icon::Warning, colours.warning, "It has no term, so a contract that requires it says nothing.")
+        }
+        None => _ = text::remark(ui, "Looking for some of its terms…"),
+        Some((_, samples)) if samples.is_empty() => _ = text::remark(ui, "No small term of it was found."),
+        Some((_, samples)) => {
+            text::remark(ui, "Some of its terms. Click one to start from it.");
+            for sample in samples {
+                let shown = library.print_abridged(sample, cx.style(), 120);
+                let button = egui::Button::new(text::source(&shown, &theme::small_code(), colours));
+                if ui
+                    .add(button.frame_when_inactive(false).wrap())
+                    .accessible_name(format!("Start from {shown}"))
+                    .clicked()
+                    && let Ok(term) = library.print(sample, Style::Ascii)
+                {
+                    cx.emit(start(book, &term, Errand::Run(String::new())));
+                }
+            }
+        }
+    }
+    ui.add_space(12.0);
+}
+
 fn example(ui: &mut Ui, book: &Book, findings: &Findings, session: &Session, cx: &mut Cx<'_>) {
     let (item, colours) = (book.selected, colours(ui));
     let strategy = book.document.get(item, Field::Strategy);
@@ -121,7 +152,7 @@ fn example(ui: &mut Ui, book: &Book, findings: &Findings, session: &Session, cx:
     }
     let advice = format!("Opens a development of this term in place of “{}”.", session.name());
     if ui.button(if strategy.is_empty() { "Start from it" } else { "Debug it" }).on_hover_text(advice).clicked() {
-        cx.emit(debug(book, &book.document.get(item, Field::Term), strategy));
+        cx.emit(start(book, &book.document.get(item, Field::Term), Errand::Debug(strategy)));
     }
     ui.add_space(12.0);
 }
@@ -158,7 +189,9 @@ fn placed(book: &Book, note: &Note) -> String {
     let message = note.diagnostic.message();
     match (note.item().filter(|item| *item != Item::HEADER), note.span.as_ref().and(note.diagnostic.line_and_column()))
     {
-        (Some(item), _) if matches!(item.section, Section::Laws | Section::Tactics | Section::Examples) => {
+        (Some(item), _)
+            if matches!(item.section, Section::Laws | Section::Tactics | Section::Examples | Section::Sorts) =>
+        {
             format!("in `{}`: {message}", book.document.title(item))
         }
         (_, Some((line, _))) => format!("on line {line}: {message}"),

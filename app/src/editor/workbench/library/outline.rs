@@ -25,6 +25,7 @@ pub fn noun(section: Section) -> &'static str {
         Section::Imports => "import",
         Section::Operators => "operator",
         Section::Equations => "equation",
+        Section::Sorts => "sort",
         Section::Laws => "law",
         Section::Tactics => "tactic",
         Section::Examples => "example",
@@ -36,7 +37,7 @@ impl Outline {
     pub fn show(&mut self, ui: &mut Ui, book: &Book, cx: &mut Cx<'_>) {
         field::plain(ui, filter_id(), "Filter the items", "Filter", &mut self.filter);
         let (filter, mut rows) = (self.filter.trim().to_lowercase(), Vec::new());
-        for section in Section::ALL {
+        for &section in Section::EVERY {
             let is_wanted =
                 |item: &Item| filter.is_empty() || book.document.title(*item).to_lowercase().contains(&filter);
             let items: Vec<Item> = book.document.items(section).filter(is_wanted).collect();
