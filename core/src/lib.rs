@@ -76,6 +76,8 @@ mod rewrite;
 
 mod strategy;
 
+mod program;
+
 mod predicate;
 
 mod prover;

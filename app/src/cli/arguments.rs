@@ -97,6 +97,10 @@ impl Limits {
         if self.timeout.is_some() { self.budget() } else { self.budget().without_time_limit() }
     }
 
+    pub fn time(&self) -> Duration {
+        self.timeout.unwrap_or(Duration::from_secs(30))
+    }
+
     pub fn budget(&self) -> Budget {
         let budget = self.timeout.map_or_else(Budget::default, |time| Budget::default().with_time(time));
         match self.memory {
@@ -111,4 +115,12 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected a number of seconds above zero")
+}
+
+/// For the commands that prove contracts, so that a script can give every command the same flags.
+#[derive(Args)]
+pub struct SolverChoice {
+    /// As for replay: auto, builtin, z3 or cvc5. Contracts are proved without an installed solver
+    #[arg(long, default_value_t = uriel_core::Solver::Auto)]
+    solver: uriel_core::Solver,
 }

@@ -10,7 +10,7 @@ use uriel_core::workbench::{TrialStanding, test_examples};
 use uriel_core::wp::Contract;
 use uriel_core::{Budget, Diagnostic, Library, Severity, Status, Stop, Style, maude, read_text};
 
-use super::arguments::Limits;
+use super::arguments::{Limits, SolverChoice};
 use super::console::Console;
 use super::{Exit, Failure};
 
@@ -19,6 +19,8 @@ pub struct Arguments {
     /// The .ron or .maude files, or names of built-in libraries
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    _solver: SolverChoice,
     #[command(flatten)]
     limits: Limits,
 }

@@ -1,17 +1,21 @@
-//! `uriel wp`: a weakest precondition, or whether terms are in it.
+//! `uriel wp`: a weakest precondition, whether terms are in it, or whether all that satisfy a predicate are.
 
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use serde_json::json;
-use uriel_core::wp::{Analysis, Condition, Line, Query, Verdict};
-use uriel_core::{Correctness, Library, Membership, Strategy, Style};
+use uriel_core::wp::{Analysis, Condition, Contract, Line, Query, Verdict};
+use uriel_core::{Correctness, Library, Membership, Status, Strategy, Style};
 
-use super::arguments::Limits;
+use super::arguments::{Limits, SolverChoice};
 use super::console::Console;
 use super::input::{Libraries, Terms, compile};
 use super::{Exit, Failure};
 use crate::wording;
+
+/// The precondition is not what `--pre` asks for, so it must not keep the answer waiting.
+const TIME_BESIDE_A_CONTRACT: Duration = Duration::from_secs(1);
 
 #[derive(Args)]
 pub struct Arguments {
@@ -23,6 +27,9 @@ pub struct Arguments {
     /// Where in the term it is run, such as 1.0 [default: the root]
     #[arg(long, value_name = "LOCATION", default_value = "", hide_default_value = true)]
     at: String,
+    /// Prove that the strategy works on every term that satisfies this, or find one on which it does not
+    #[arg(long, value_name = "PREDICATE", conflicts_with_all = ["texts", "file"])]
+    pre: Option<String>,
     /// What every resulting whole term must satisfy
     #[arg(long, value_name = "PREDICATE", default_value = "true")]
     post: String,
@@ -32,6 +39,8 @@ pub struct Arguments {
     /// Show the conditions around each part of the strategy
     #[arg(long, conflicts_with_all = ["texts", "file"])]
     explain: bool,
+    #[command(flatten)]
+    _solver: SolverChoice,
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
@@ -46,7 +55,14 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
     let query = Query::new(&strategy).ensuring(&post).at(arguments.at.parse()?).with_correctness(correctness);
     if !arguments.terms.are_given() {
         let query = if arguments.explain { query.unfolded() } else { query };
-        return report(&library.analyse(&query, &budget), &strategy, &library, console);
+        let Some(pre) = &arguments.pre else {
+            return report(&library.analyse(&query, &budget), None, &strategy, &library, console);
+        };
+        let started = Instant::now();
+        let contract = library.contract(&query, &library.predicate(pre)?, &budget);
+        let left = arguments.limits.time().saturating_sub(started.elapsed());
+        let budget = budget.with_time(if arguments.explain { left } else { left.min(TIME_BESIDE_A_CONTRACT) });
+        return report(&library.analyse(&query, &budget), Some(&contract), &strategy, &library, console);
     }
     arguments.terms.for_each(&library, &budget, console, |subject, console| {
         let term = subject.term.clone().map_err(Failure::from);
@@ -62,13 +78,22 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
     })
 }
 
-fn report(analysis: &Analysis, strategy: &Strategy, library: &Library, console: &mut Console) -> Result<Exit, Failure> {
+fn report(
+    analysis: &Analysis,
+    contract: Option<&Contract>,
+    strategy: &Strategy,
+    library: &Library,
+    console: &mut Console,
+) -> Result<Exit, Failure> {
     let (verdict, Condition { text, is_exact, .. }, reason) =
         (analysis.verdict(), analysis.precondition(), analysis.reason());
     let witness = if let Verdict::Good(witness) = verdict { Some(library.print(witness, Style::Ascii)?) } else { None };
     let code = |span: Range<usize>| strategy.text()[span].split_whitespace().collect::<Vec<_>>().join(" ");
-    let mut lines =
-        vec![format!("verdict:      {verdict}"), format!("precondition: {}", bound(analysis.precondition()))];
+    let mut lines: Vec<String> = contract.into_iter().flat_map(ruling).collect();
+    lines.extend([format!("verdict:      {verdict}"), format!("precondition: {}", bound(analysis.precondition()))]);
+    lines.extend(
+        analysis.grammar().map(|grammar| format!("grammar:      {}", grammar.replace('\n', "\n              "))),
+    );
     lines.extend(witness.iter().map(|witness| format!("witness:      {witness}")));
     match verdict {
         Verdict::Good(_) if *is_exact => {}
@@ -83,16 +108,31 @@ fn report(analysis: &Analysis, strategy: &Strategy, library: &Library, console: 
             "after": condition(&line.after), "termination": line.termination})
     };
     let mut row = json!({"verdict": verdict.to_string(), "witness": witness, "precondition": text, "exact": is_exact,
-        "reason": reason, "culprit": analysis.culprit().map(code)});
+        "reason": reason, "culprit": analysis.culprit().map(code), "grammar": analysis.grammar()});
+    if let Some(contract) = contract {
+        let counterexample = contract.counterexample().map(|term| library.print(term, Style::Ascii)).transpose()?;
+        row["contract"] = json!({"status": contract.status().to_string(), "counterexample": counterexample,
+            "reason": contract.reason(), "proof": contract.proof()});
+    }
     if !analysis.calculation().is_empty() {
         row["calculation"] = analysis.calculation().iter().map(line).collect();
     }
     console.answer(row, lines.join("\n"))?;
-    Ok(match verdict {
-        Verdict::Bad => Exit::No,
+    Ok(match (contract, verdict) {
+        (Some(contract), _) if contract.stop().is_some() => Exit::OutOfBudget,
+        (Some(contract), _) => Exit::answer(contract.status() == Status::Proved),
+        (None, Verdict::Bad) => Exit::No,
         _ if analysis.stop().is_some() => Exit::OutOfBudget,
         _ => Exit::answer(witness.is_some()),
     })
+}
+
+fn ruling(contract: &Contract) -> Vec<String> {
+    let first = match contract.status() {
+        Status::Proved => "contract:     proved".to_owned(),
+        status => format!("contract:     {status}, as {}", contract.reason()),
+    };
+    [first].into_iter().chain(contract.proof().iter().map(|sentence| format!("              {sentence}"))).collect()
 }
 
 fn bound(condition: &Condition) -> String {

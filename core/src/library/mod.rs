@@ -96,7 +96,6 @@ pub(crate) struct TacticSource {
     pub ensures: Option<Formula>,
     pub may_fail: bool,
     /// The sort that a Maude strategy is declared on.
-    #[allow(dead_code)]
     pub subject: Option<SortId>,
 }
 

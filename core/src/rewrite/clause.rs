@@ -112,6 +112,11 @@ impl Clause {
         self.requirement.as_deref()
     }
 
+    /// The sort that it gives, if it is a membership.
+    pub fn membership(&self) -> Option<Sort> {
+        if let Duty::Membership(sort) = self.duty { Some(sort) } else { None }
+    }
+
     /// The terms that it builds, as they were written.
     pub fn templates(&self) -> &[Term] {
         &self.templates

@@ -4,8 +4,7 @@ use super::SortId;
 use crate::term::{Builtin, Role, Term};
 
 /// Its terms stand for their normal forms, with the arithmetic that is written in them computed.
-#[derive(Clone, Debug)]
-#[allow(dead_code)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Condition {
     /// From left to right, so that a match binds variables for what follows.
     And(Vec<Self>),

@@ -103,6 +103,20 @@ impl Equations {
         lesser != greater && self.sorts.get(greater.index()).is_some_and(|below| below.contains(lesser))
     }
 
+    /// The sorts at or below a sort or kind.
+    pub fn below(&self, sort: Sort) -> &SortSet {
+        &self.sorts[sort.index()]
+    }
+
+    pub fn kind_of(&self, sort: Sort) -> Sort {
+        self.kinds.get(sort.index()).copied().unwrap_or_default()
+    }
+
+    /// Whether a term with this head and normal children is normal.
+    pub fn is_inert(&self, head: &Head) -> bool {
+        self.entry(head).is_inert()
+    }
+
     /// Whether every term is a normal form.
     pub fn is_empty(&self) -> bool {
         self.clauses.is_empty() && !self.is_sorted()

@@ -107,6 +107,17 @@ impl SortTable {
         self.columns.iter().map(|column| column.kind)
     }
 
+    /// The sorts of the operands and of the term, for each declaration. The first that fits counts.
+    pub fn declarations(&self) -> impl Iterator<Item = (Vec<Sort>, Sort)> {
+        let words = self.ranges.len().div_ceil(64);
+        let greatest = move |column: &Column, number: usize| {
+            let row = column.accepting.chunks(words).position(|row| row[number / 64] >> (number % 64) & 1 == 1);
+            Sort(column.kind.0 + row.unwrap_or_default() as u16)
+        };
+        let operands = move |number| self.columns.iter().map(|column| greatest(column, number)).collect();
+        self.ranges.iter().enumerate().map(move |(number, &range)| (operands(number), range))
+    }
+
     #[inline]
     pub fn lookup(&self, operand: impl Fn(usize) -> Sort) -> Sort {
         if let (1..=64, [left, right]) = (self.ranges.len(), &self.columns[..]) {
@@ -258,6 +269,11 @@ impl Numerals {
         }
     }
 
+    /// The sorts of the first numerals, and those that the others have in turn.
+    pub fn sorts(&self) -> (&[Sort], &[Sort]) {
+        self.sorts.split_at(self.repeat_from)
+    }
+
     /// The sort of 0 and that of all others, unless they have more.
     pub fn two_sorts(&self) -> Option<[Sort; 2]> {
         self.sorts[..].try_into().ok().filter(|_| self.repeat_from == 1)
@@ -291,6 +307,8 @@ pub(crate) struct Profile {
     /// The sorts that memberships may give to its terms.
     pub memberships: Vec<Sort>,
     pub role: Role,
+    /// The name of what Uriel computes for it, or nothing.
+    pub native: Box<str>,
     /// Empty for the usual order: every operand, then the root.
     pub stages: Vec<Stage>,
     /// The operands that laws do not enter.
@@ -298,6 +316,11 @@ pub(crate) struct Profile {
 }
 
 impl Profile {
+    /// Whether Uriel itself may turn one of its terms into another.
+    pub fn is_computed(&self) -> bool {
+        !["", "true", "false", "not-found", "decimal", "zero", "floats", "strings", "qids"].contains(&&*self.native)
+    }
+
     /// Whether one of its terms can have one of these sorts.
     pub fn can_give(&self, wanted: &SortSet) -> bool {
         self.table.can_give(wanted) || self.memberships.iter().any(|&sort| wanted.contains(sort))

@@ -5,26 +5,26 @@ use std::ops::Range;
 
 use super::calculation::{Calculation, Line};
 use super::calculus::Side;
-use super::program::StepId;
 use super::sets::{Halt, Set, Sets};
 use super::solver::{Bounds, Condition, Solver, with_sets};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::library::Library;
 use crate::predicate::{Correctness, Membership, Predicate};
+use crate::program::StepId;
 use crate::strategy::Strategy;
 use crate::term::{Location, Style, Term};
 
-/// Where nothing else is known, a witness up to this size stands for the precondition.
-const MOST_QUOTED_NODES: u64 = 12;
+/// A witness up to this size is added to a precondition that leaves it out.
+const MOST_QUOTED_NODES: u64 = 40;
 
 /// Which precondition to compute. By default: at the root, for the postcondition `true`, and the strategy must succeed.
 #[derive(Clone, Debug)]
 pub struct Query {
-    strategy: Strategy,
-    location: Location,
-    post: Predicate,
-    correctness: Correctness,
+    pub(super) strategy: Strategy,
+    pub(super) location: Location,
+    pub(super) post: Predicate,
+    pub(super) correctness: Correctness,
     candidate: Option<Term>,
     is_unfolded: bool,
 }
@@ -103,6 +103,7 @@ impl fmt::Display for Verdict {
 pub struct Analysis {
     verdict: Verdict,
     precondition: Condition,
+    grammar: Option<String>,
     reason: String,
     culprit: Option<Range<usize>>,
     calculation: Vec<Line>,
@@ -118,6 +119,12 @@ impl Analysis {
     /// The precondition, as text that [`Library::predicate`] reads.
     pub fn precondition(&self) -> &Condition {
         &self.precondition
+    }
+
+    /// Terms of the precondition as a grammar, with a line for each nonterminal. There is one only where the predicate
+    /// is long or not exact, and the grammar is short.
+    pub fn grammar(&self) -> Option<&str> {
+        self.grammar.as_deref()
     }
 
     /// Why the strategy is bad, or what kept the verdict unknown or the precondition from being exact.
@@ -144,7 +151,7 @@ impl Analysis {
     fn halted(halt: Halt) -> Self {
         let precondition = Condition { text: "false".to_owned(), is_exact: false };
         let (verdict, reason, stop) = (Verdict::Unknown, halt.to_string(), halt.stop());
-        Self { verdict, precondition, reason, culprit: None, calculation: Vec::new(), stop }
+        Self { verdict, precondition, grammar: None, reason, culprit: None, calculation: Vec::new(), stop }
     }
 }
 
@@ -158,17 +165,23 @@ impl Library {
 
 fn analyse(library: &Library, query: &Query, sets: &Sets) -> Result<Analysis, Halt> {
     let (path, correctness) = (query.location.indexes(), query.correctness);
-    let (solver, (calculation, post)) = Solver::new(sets, library, |lowering| {
-        let outline = lowering.strategy(query.strategy.root());
-        let post = lowering.predicate(query.post.formula(), query.post.text());
-        (Calculation::new(outline, path, query.strategy.text(), lowering), post)
-    })?;
+    let (solver, calculation, post) = Solver::new(
+        sets,
+        library,
+        &[query.post.formula()],
+        |lowering| Calculation::new(lowering.strategy(query.strategy.root()), path, query.strategy.text(), lowering),
+        |model| model.predicate(query.post.formula(), query.post.text()),
+    )?;
     let step = calculation.step();
     let bounds = calculation.bounds(&solver, Bounds::exactly(post), correctness);
     let is_bad = solver.has_none(bounds.upper);
     let is_inside = |term: &Term, budget: &Budget| Ok(query.membership(term, budget)?.is_inside().then_some(()));
-    let witness =
-        if is_bad { None } else { solver.find(bounds.lower, query.candidate.as_ref(), bounds.upper, is_inside) };
+    // A module has terms of many kinds, and most are not what its strategies are written for.
+    let redexes = || sets.union(solver.model.rules.iter().map(|rule| rule.possible)).anywhere();
+    let telling =
+        solver.compute(|| bounds.lower & redexes()).filter(|_| library.all_definitions().equations.is_sorted());
+    let likely = telling.filter(|&telling| !solver.has_none(telling)).unwrap_or(bounds.lower);
+    let witness = if is_bad { None } else { solver.find(likely, query.candidate.as_ref(), bounds.upper, is_inside) };
     let mut precondition = solver.describe(bounds);
     if library.predicate(&precondition.text).is_err() {
         precondition = Condition { text: "false".to_owned(), is_exact: false };
@@ -183,28 +196,39 @@ fn analyse(library: &Library, query: &Query, sets: &Sets) -> Result<Analysis, Ha
             (Verdict::Good(witness), "every step of the calculation is exact".to_owned(), None)
         }
         Some((witness, ())) => {
-            let only = format!("is({})", library.print(&witness, Style::Ascii).unwrap_or_default());
-            let is_only =
-                |only: Predicate| only.holds(&witness, &sets.meter.borrow().remaining()).is_ok_and(|holds| holds);
-            if precondition.text == "false"
-                && witness.size() <= MOST_QUOTED_NODES
-                && !witness.has_variables()
-                && library.predicate(&only).is_ok_and(is_only)
-            {
-                precondition.text = only;
-            }
+            // A precondition of leaves alone says nothing of the terms that a strategy is written for.
+            let is_for_leaves =
+                witness.size() == 1 && solver.is_sure(|| (bounds.lower & solver.model.domain).is_within(sets.leaves()));
+            let larger = solver.compute(|| bounds.upper & !sets.leaves()).filter(|_| is_for_leaves);
+            let is_larger =
+                |term: &Term, budget: &Budget| if term.size() > 1 { is_inside(term, budget) } else { Ok(None) };
+            let larger = larger.and_then(|larger| solver.find(sets.nothing(), None, larger, is_larger));
+            let witness = larger.map_or(witness, |(larger, ())| larger);
+            precondition.text = including(library, precondition.text, &witness, &sets.meter.borrow().remaining());
             (Verdict::Good(witness), solver.obstacle(step), None)
         }
         None => (Verdict::Unknown, solver.obstacle(step), None),
     };
+    let grammar = solver.grammar(bounds, &precondition);
     let calculation =
         if query.is_unfolded { calculation.lines(&solver, post, bounds, correctness) } else { Vec::new() };
-    Ok(Analysis { verdict, precondition, reason, culprit, calculation, stop: solver.was_stopped() })
+    Ok(Analysis { verdict, precondition, grammar, reason, culprit, calculation, stop: solver.was_stopped() })
+}
+
+/// The predicate, made to hold of the witness too if that is small.
+fn including(library: &Library, text: String, witness: &Term, budget: &Budget) -> String {
+    let holds = |text: &str| library.predicate(text).is_ok_and(|it| it.holds(witness, budget).is_ok_and(|holds| holds));
+    let only = format!("is({})", library.print(witness, Style::Ascii).unwrap_or_default());
+    match () {
+        _ if witness.size() > MOST_QUOTED_NODES || witness.has_variables() || holds(&text) || !holds(&only) => text,
+        _ if text == "false" => only,
+        _ => format!("{text} or {only}"),
+    }
 }
 
 /// What goes wrong on every term, for a step whose precondition is empty.
 pub(super) fn why_bad<'a>(solver: &Solver<'_, 'a>, step: StepId, post: Set<'a>, correctness: Correctness) -> String {
-    let (sets, domain) = (solver.sets, solver.domain);
+    let (sets, domain) = (solver.sets, solver.model.domain);
     let is_never = |post, side| solver.shows(step, |calculus| (calculus.ensures(step, post, side) & domain).is_empty());
     let must_succeed = correctness == Correctness::MustSucceed;
     let reason = if solver.is_sure(|| post.is_empty()) && must_succeed {

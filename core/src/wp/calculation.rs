@@ -5,12 +5,11 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::calculus::Side;
-use super::lower::Lowering;
-use super::program::{Outline, OutlineKind, StepId};
 use super::sets::Set;
 use super::solver::{Bounds, Condition, Solver};
 use crate::error::Span;
 use crate::predicate::Correctness;
+use crate::program::{Lowering, Outline, OutlineKind, StepId};
 
 /// A calculation is cut off after so many lines.
 const MOST_LINES: usize = 60;
@@ -78,10 +77,10 @@ struct Demand<'a> {
 }
 
 impl<'t> Calculation<'t> {
-    pub fn new(outline: Outline, path: &'t [usize], text: &'t str, lowering: &mut Lowering<'_, '_>) -> Self {
+    pub fn new(outline: Outline, path: &'t [usize], text: &'t str, lowering: &mut Lowering<'_>) -> Self {
         let (mut located, mut pending) = (FxHashMap::default(), vec![&outline]);
         while let Some(part) = pending.pop() {
-            located.insert(part.step, lowering.along(path, part.step));
+            located.insert(part.step, lowering.located(path, part.step));
             pending.extend(part.parts.iter().filter(|_| part.kind != OutlineKind::Other));
         }
         Self { outline, path, text, located }
@@ -97,7 +96,7 @@ impl<'t> Calculation<'t> {
 
     fn before<'a>(&self, solver: &Solver<'_, 'a>, part: &Outline, demand: Demand<'a>) -> Bounds<'a> {
         let (step, path) = if demand.is_located { (self.located[&part.step], self.path) } else { (part.step, &[][..]) };
-        let Bounds { lower, upper, plain } = solver.bounds(step, demand.post, demand.correctness, |_| false);
+        let Bounds { lower, upper, plain } = solver.bounds(step, demand.post, demand.correctness);
         let sets = solver.sets;
         let located = solver.compute(|| {
             let present = sets.everything().along(path);

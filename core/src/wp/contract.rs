@@ -1,20 +1,29 @@
-//! Contracts of tactics: that `requires` lies within the precondition of the body for `ensures`.
+//! Contracts of tactics: proved by a certificate, refuted by a term that was run, or open.
 
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use super::analysis::Query;
-use super::program::{Promise, StepId};
-use super::sets::{Halt, Sets};
-use super::solver::{Bounds, Solver, with_sets};
+use super::calculation::abridged;
+use super::calculus::{Effort, Side};
+use super::image::Callee;
+use super::model::{Model, Promise};
+use super::proof::{Gap, Precision, Theorem};
+use super::sets::{Halt, Set, Sets};
+use super::solver::{Solver, with_sets};
+use super::witness::Search;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::library::{Library, TacticSource};
 use crate::predicate::{Correctness, Formula, Membership, Predicate};
+use crate::program::{Lowering, Outline, OutlineKind, Step, StepId};
 use crate::prover::{Claim, Obligation, Ruling, Status};
 use crate::strategy::{Alternative, Form, Strategy};
 use crate::term::{Style, Term};
+
+/// How many terms are tried at random after each attempt at a proof that leaves a counterexample possible.
+const TRIES: usize = 500;
 
 /// A tactic's contract, and what is known of it. Only the analysis can make one.
 #[derive(Clone, Debug)]
@@ -22,15 +31,17 @@ pub struct Contract {
     tactic: String,
     requires: Predicate,
     ensures: Predicate,
+    may_fail: bool,
     status: Status,
     reason: String,
     /// The witness if it is proved, the counterexample if it is refuted.
     example: Option<Term>,
+    proof: Vec<String>,
     stop: Option<Stop>,
 }
 
 impl Contract {
-    /// The tactic's name.
+    /// The tactic's name, or the text of the strategy.
     pub fn tactic(&self) -> &str {
         &self.tactic
     }
@@ -43,6 +54,16 @@ impl Contract {
     /// What its results must satisfy; `true` if the library does not say.
     pub fn ensures(&self) -> &Predicate {
         &self.ensures
+    }
+
+    /// Whether it allows the tactic to fail.
+    pub fn may_fail(&self) -> bool {
+        self.may_fail
+    }
+
+    /// For a proved contract, a sentence for each loop on why it ends.
+    pub fn proof(&self) -> &[String] {
+        &self.proof
     }
 
     /// Whether it is known to hold or not to.
@@ -77,33 +98,50 @@ impl Contract {
             (Some(formula), Some(text)) => Predicate::new(text, formula.clone(), definitions),
             _ => Predicate::always(definitions),
         };
-        source.has_contract().then(|| Self {
-            tactic: definition.name.clone(),
-            requires: predicate(&source.requires, &definition.requires),
-            ensures: predicate(&source.ensures, &definition.ensures),
+        let (requires, ensures) =
+            (predicate(&source.requires, &definition.requires), predicate(&source.ensures, &definition.ensures));
+        source.has_contract().then(|| Self::new(&definition.name, requires, ensures, source.may_fail))
+    }
+
+    fn new(tactic: &str, requires: Predicate, ensures: Predicate, may_fail: bool) -> Self {
+        let (reason, example, proof, stop) = Default::default();
+        Self {
+            tactic: tactic.to_owned(),
+            requires,
+            ensures,
+            may_fail,
             status: Status::Open,
-            reason: String::new(),
-            example: None,
-            stop: None,
-        })
+            reason,
+            example,
+            proof,
+            stop,
+        }
+    }
+
+    pub(super) fn formulas(&self) -> [&Formula; 2] {
+        [self.requires.formula(), self.ensures.formula()]
+    }
+
+    pub(super) fn promise<'a>(&self, model: &Model<'_, 'a>) -> Promise<'a> {
+        let set = |predicate: &Predicate| model.predicate(predicate.formula(), predicate.text());
+        Promise { requires: set(&self.requires), ensures: set(&self.ensures), may_fail: self.may_fail }
     }
 
     pub(super) fn halted(self, halt: Halt) -> Self {
         Self { reason: halt.to_string(), stop: halt.stop(), ..self }
     }
 
-    /// `step` is the tactic's body, and `call` runs it, if that needs no arguments that are not known.
+    /// `body` was written as `text`. `call` runs it, if that needs no arguments that are not known.
     pub(super) fn decide<'a>(
         self,
         solver: &Solver<'_, 'a>,
-        step: StepId,
-        Promise { requires, ensures }: Promise<'a>,
-        call: Option<&Strategy>,
+        body: &Outline,
+        text: &str,
+        promise: Promise<'a>,
+        call: Option<Query>,
     ) -> Self {
-        let is_within = |bound| solver.is_sure(|| (requires & solver.domain).is_within(bound));
-        let is_settled = |bounds: Bounds<'a>| is_within(bounds.lower) || !is_within(bounds.upper);
-        let bounds = solver.bounds(step, Bounds::exactly(ensures), Correctness::MustSucceed, is_settled);
-        let query = call.map(|call| Query::new(call).ensuring(&self.ensures));
+        let correctness = if self.may_fail { Correctness::MayFail } else { Correctness::MustSucceed };
+        let query = call.map(|call| call.ensuring(&self.ensures).with_correctness(correctness));
         let run = |wanted: bool| {
             let (query, requires) = (&query, &self.requires);
             move |term: &Term, budget: &Budget| -> Result<Option<Membership>, Error> {
@@ -114,42 +152,163 @@ impl Contract {
                 Ok(Some(query.membership(term, budget)?).filter(|membership| membership.is_inside() == wanted))
             }
         };
-        if is_within(bounds.lower) {
-            let example = call.and_then(|_| solver.find(requires, None, requires, run(true))).map(|(term, _)| term);
-            let reason = if solver.has_none(requires) {
-                "no term meets `requires`"
-            } else {
-                "`requires` implies the computed precondition"
+        let (mut search, mut gap, mut lemmas) = (Search::new(solver, run(false)), None, None);
+        for (level, precision) in Precision::LADDER.into_iter().enumerate() {
+            let mut answer = solver.prove(body.step, promise, precision, &[]);
+            let refutation = match &answer {
+                Some(Ok(_)) => None,
+                _ if query.is_none() => None,
+                _ if level > 0 => search.at_random(promise.requires, TRIES),
+                answer => {
+                    refute(&mut search, solver, body.step, promise, answer.as_ref().and_then(|it| it.as_ref().err()))
+                }
             };
-            return Self { status: Status::Proved, reason: reason.to_owned(), example, ..self };
-        }
-        let suspects =
-            solver.compute(|| (requires & !bounds.upper, requires & !bounds.lower)).filter(|_| call.is_some());
-        // A term outside the upper bound may be one on which the run never ends, so none gets much time.
-        let nothing = solver.sets.nothing();
-        let found = suspects.and_then(|(sure, possible)| {
-            solver.find(nothing, None, sure, run(false)).or_else(|| solver.find(nothing, None, possible, run(false)))
-        });
-        let Some((term, membership)) = found else {
-            let reason = if call.is_some()
-                && suspects.is_some_and(|(sure, _)| !solver.has_none(sure))
-                && solver.was_stopped().is_none()
-            {
-                "the calculation speaks against it, but no run ended that shows it false".to_owned()
-            } else {
-                solver.obstacle(step)
-            };
-            return Self { reason, stop: solver.was_stopped(), ..self };
-        };
-        let show = |term: &Term| solver.library.print_abridged(term, Style::Ascii, 80);
-        let reason = match membership {
-            Membership::Misses(alternative) => {
-                format!("on `{}` it gives `{}`, which misses `ensures`", show(&term), show(alternative.term()))
+            if let Some(found) = refutation {
+                let (term, membership) = search.shrink(found);
+                let reason = refutation_by(solver.library, &term, &membership);
+                return Self { status: Status::Refuted, reason, example: Some(term), ..self.clone() };
             }
-            Membership::MayDiverge(_) => format!("it may diverge on `{}`", show(&term)),
-            _ => format!("it may fail on `{}`", show(&term)),
+            if !matches!(answer, Some(Ok(_))) {
+                let lemmas: &Vec<_> = lemmas.get_or_insert_with(|| contracts_in(solver, body.step));
+                answer = (!lemmas.is_empty())
+                    .then(|| solver.prove(body.step, promise, precision, lemmas))
+                    .flatten()
+                    .filter(Result::is_ok)
+                    .or(answer);
+            }
+            match answer {
+                Some(Ok(theorem)) => {
+                    let example =
+                        query.as_ref().and_then(|_| solver.find(promise.requires, None, promise.requires, run(true)));
+                    let reason = match solver.has_none(promise.requires) {
+                        true => "no term meets `requires`",
+                        false => "`requires` implies the computed precondition",
+                    };
+                    let proof =
+                        theorem.endings.iter().map(|it| format!("`{}` ends: {}", it.label, it.reason)).collect();
+                    let (reason, example) = (reason.to_owned(), example.map(|(term, _)| term));
+                    return Self { status: Status::Proved, reason, example, proof, ..self.clone() };
+                }
+                Some(Err(found)) => {
+                    // More precision does not help with what is not understood, and seldom with a loop.
+                    let is_final = matches!((&found, level), (Gap::Reaches(_), 1..) | (Gap::Endless(..), 2..));
+                    gap = gap.filter(|old| matches!(old, Gap::Endless(..))).or(Some(found));
+                    if is_final {
+                        break;
+                    }
+                }
+                None => {}
+            }
+        }
+        solver.note_stop();
+        let stop = solver.was_stopped();
+        let reason = match (stop, gap) {
+            (Some(stop), _) => stop.to_string(),
+            (None, Some(gap)) => missing(solver, body, text, &gap),
+            (None, None) => Halt::TooLarge.to_string(),
         };
-        Self { status: Status::Refuted, reason, example: Some(term), ..self }
+        Self { reason, stop, ..self.clone() }
+    }
+}
+
+/// The contracts of the tactics that a step calls, as far as they can be proved. Inner ones serve the outer.
+fn contracts_in<'a>(solver: &Solver<'_, 'a>, step: StepId) -> Vec<Theorem<'a>> {
+    let (model, mut theorems) = (&solver.model, Vec::new());
+    let mut steps: Vec<StepId> = model.program.reachable(step).into_iter().collect();
+    steps.sort_unstable();
+    for step in steps {
+        if let Step::Promised(_, tactic) = model.program.step(step)
+            && let Some(&promise) = model.promises.get(tactic)
+        {
+            let prove = |precision| solver.prove(step, promise, precision, &theorems)?.ok();
+            let theorem = Precision::LADDER.into_iter().take(3).find_map(prove);
+            theorems.extend(theorem);
+        }
+    }
+    theorems
+}
+
+/// Tries the terms that the analysis points to: those on which it sees a fault, and those that make the laws meet.
+fn refute<'a, T>(
+    search: &mut Search<'_, '_, 'a, impl Fn(&Term, &Budget) -> Result<Option<T>, Error>>,
+    solver: &Solver<'_, 'a>,
+    step: StepId,
+    Promise { requires, ensures, may_fail }: Promise<'a>,
+    gap: Option<&Gap<'a>>,
+) -> Option<(Term, T)> {
+    let outside = |effort| {
+        solver.ask(effort, |calculus| match may_fail {
+            true => requires & !calculus.ensures(step, ensures, Side::Upper),
+            false => requires & !calculus.must_succeed(step, ensures, Side::Upper),
+        })
+    };
+    let suspect = if let Some(&(Gap::MayFail(set) | Gap::Misses(set))) = gap { Some(set) } else { None };
+    let found = suspect.and_then(|suspect| search.among_least(solver.compute(|| suspect & requires)?));
+    let found = found.or_else(|| search.among_least(requires)).or_else(|| search.around_pieces(requires, &[]));
+    let found = found
+        .or_else(|| search.among_least(outside(solver.efforts(step).get(1).copied().unwrap_or(Effort::ALL_AT_ONCE))?));
+    found.or_else(|| search.among_examples()).or_else(|| search.at_random(requires, TRIES))
+}
+
+fn refutation_by(library: &Library, term: &Term, membership: &Membership) -> String {
+    let show = |term: &Term| library.print_abridged(term, Style::Ascii, 80);
+    match membership {
+        Membership::Misses(alternative) => {
+            format!("on `{}` it gives `{}`, which misses `ensures`", show(term), show(alternative.term()))
+        }
+        Membership::MayDiverge(_) => format!("it may diverge on `{}`", show(term)),
+        _ => format!("it may fail on `{}`", show(term)),
+    }
+}
+
+/// Which part of a contract is not shown, where, and what would help.
+fn missing<'a>(solver: &Solver<'_, 'a>, body: &Outline, text: &str, gap: &Gap<'a>) -> String {
+    let (model, library) = (&solver.model, solver.library);
+    let quoted = |part: &Outline| format!("`{}`", abridged(text.get(part.span.clone()).unwrap_or_default()));
+    let stages: Vec<&Outline> =
+        if body.kind == OutlineKind::Sequence { body.parts.iter().collect() } else { vec![body] };
+    let stage_with = |step: StepId| {
+        stages.iter().find(|stage| model.program.reachable(stage.step).contains(&step)).unwrap_or(&&body).span.clone()
+    };
+    let stage_with = |step| format!("`{}`", abridged(text.get(stage_with(step)).unwrap_or_default()));
+    let example = |set: Set<'a>| {
+        let term = Search::new(solver, |_: &Term, _: &Budget| Ok(Some(()))).among_least(set).map(|(term, ())| term);
+        term.map(|term| format!(" such as `{}`", library.print_abridged(&term, Style::Ascii, 60))).unwrap_or_default()
+    };
+    let help = match stages[..] {
+        [.., before, _] => format!("a tactic whose `ensures` says what {} gives would help", quoted(before)),
+        _ => "a stronger `requires`, or a sort for the terms on the way, would help".to_owned(),
+    };
+    match gap {
+        Gap::Reaches(step) => match model.program.step(*step) {
+            Step::Unknown(reason) => reason.to_string(),
+            _ => format!("it is not shown to end: {} may reach `diverge`", stage_with(*step)),
+        },
+        Gap::MayFail(failing) => format!(
+            "it is not shown that {} cannot fail on a term{}, though no run failed; {help}, or `may_fail`",
+            quoted(body),
+            example(*failing)
+        ),
+        Gap::Misses(results) => format!(
+            "the postcondition is not shown: {} may give a term{} for all that is known, though no run did; {help}",
+            quoted(stages.last().unwrap_or(&body)),
+            example(*results)
+        ),
+        Gap::Endless(Callee::Reduction, obstacle) => {
+            format!("all is shown but that the equations that it uses end: {obstacle}")
+        }
+        Gap::Endless(Callee::Recursion(recursion), obstacle) => {
+            let within =
+                model.program.recursions[*recursion].within.map(|tactic| &model.definitions.tactics[tactic].name);
+            let step = (0..model.program.len()).find(|&step| *model.program.step(step) == Step::Recur(*recursion));
+            let is_called = |name: &&std::sync::Arc<str>| text.contains(&***name);
+            let place = within
+                .filter(is_called)
+                .map_or_else(|| stage_with(step.unwrap_or(body.step)), |name| format!("`{name}`"));
+            format!(
+                "all is shown but that {place} ends: {obstacle}; fewer laws in one loop, or a stronger `requires`, would help"
+            )
+        }
     }
 }
 
@@ -168,14 +327,36 @@ impl Library {
     pub fn contract_of(&self, strategy: &Strategy, budget: &Budget) -> Option<Contract> {
         let Form::Tactic(tactic, _) = strategy.root().form else { return None };
         let contract = Contract::open(self, self.tactic_sources().get(tactic).filter(|_| self.compiled(strategy))?)?;
-        let decide = |sets: &Sets| {
-            let (solver, (step, promise)) = Solver::new(sets, self, |lowering| {
-                (lowering.strategy(strategy.root()).step, lowering.promise(tactic))
-            })?;
-            Ok(contract.clone().decide(&solver, step, promise.ok_or(Halt::TooLarge)?, Some(strategy)))
+        Some(self.decided(contract, &Query::new(strategy), budget))
+    }
+
+    /// Whether every term that satisfies `requires` is in the precondition that the query asks for.
+    pub fn contract(&self, query: &Query, requires: &Predicate, budget: &Budget) -> Contract {
+        let may_fail = query.correctness == Correctness::MayFail;
+        self.decided(
+            Contract::new(query.strategy.text(), requires.clone(), query.post.clone(), may_fail),
+            query,
+            budget,
+        )
+    }
+
+    fn decided(&self, contract: Contract, query: &Query, budget: &Budget) -> Contract {
+        let lower = |lowering: &mut Lowering<'_>| {
+            let (body, path) = (lowering.strategy(query.strategy.root()), query.location.indexes());
+            if path.is_empty() {
+                return body;
+            }
+            let steps = [Step::Skip, Step::Unknown("a term may lack the location".into())];
+            let [skip, missing] = steps.map(|step| lowering.program.add(step));
+            let step = Step::If(lowering.located(path, skip), lowering.located(path, body.step), missing);
+            Outline { step: lowering.program.add(step), kind: OutlineKind::Other, ..body }
         };
-        let decided = with_sets(budget, decide).map_err(Halt::Stopped).flatten();
-        Some(decided.unwrap_or_else(|halt| contract.halted(halt)))
+        let decide = |sets: &Sets| {
+            let (solver, body, promise) =
+                Solver::new(sets, self, &contract.formulas(), lower, |model| contract.promise(model))?;
+            Ok(contract.clone().decide(&solver, &body, query.strategy.text(), promise, Some(query.clone())))
+        };
+        with_sets(budget, decide).map_err(Halt::Stopped).flatten().unwrap_or_else(|halt| contract.halted(halt))
     }
 }
 

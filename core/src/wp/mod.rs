@@ -21,17 +21,23 @@
 #![allow(clippy::mutable_key_type)]
 
 // In layers: a module uses only those above it in this list.
+mod linear;
+
 mod sets;
+
+mod model;
 
 mod order;
 
-mod program;
-
 mod termination;
 
-mod lower;
+mod ending;
 
 mod calculus;
+
+mod image;
+
+mod proof;
 
 mod describe;
 
@@ -46,6 +52,8 @@ mod calculation;
 mod analysis;
 
 mod contract;
+
+mod warnings;
 
 mod review;
 

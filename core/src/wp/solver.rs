@@ -3,14 +3,16 @@
 use std::cell::Cell;
 
 use super::calculus::{Calculus, Effort, Side};
-use super::describe::Describer;
-use super::lower::Lowering;
-use super::program::{Program, Recursion, Step, StepId};
+use super::describe::{Describer, grammar};
+use super::ending::Endings;
+use super::image::Context;
+use super::model::{Model, Promise};
+use super::proof::{Checked, Gap, Precision, Theorem, check, infer};
 use super::sets::{Halt, Set, Sets};
-use super::termination;
 use crate::budget::{Budget, Meter, Stop};
 use crate::library::Library;
-use crate::predicate::Correctness;
+use crate::predicate::{Correctness, Formula};
+use crate::program::{Lowering, Recursion, Step, StepId, TacticKind};
 
 /// The analysis recurses on strategies and sets, within limits that this is enough for. Little of it is ever touched.
 const STACK: usize = 256 << 20;
@@ -18,6 +20,8 @@ const STACK: usize = 256 << 20;
 const FUEL: u64 = 4_000_000;
 /// A precondition that is not exact is cut down to about this many characters.
 const READABLE: usize = 180;
+/// So many sorts are tried as preconditions.
+const MOST_SORTS: usize = 12;
 
 /// Runs an analysis on a thread whose stack is large enough for it.
 pub(super) fn with_sets<T: Send>(budget: &Budget, analyse: impl FnOnce(&Sets) -> T + Send) -> Result<T, Stop> {
@@ -57,29 +61,31 @@ pub struct Condition {
 pub(super) struct Solver<'l, 'a> {
     pub library: &'l Library,
     pub sets: &'a Sets,
-    pub program: Program<'a>,
-    /// The terms that answers are about.
-    pub domain: Set<'a>,
-    /// For each recursion, why its calls end.
-    arguments: Vec<Option<String>>,
+    pub model: Model<'l, 'a>,
+    endings: Endings,
     stop: Cell<Option<Stop>>,
     was_too_large: Cell<bool>,
 }
 
 impl<'l, 'a> Solver<'l, 'a> {
-    /// `lower` takes in all that will be asked about.
-    pub fn new<T>(
+    /// `lower` takes in all the strategies that will be asked about, and `read` all the predicates, which are `formulas`.
+    pub fn new<S, P>(
         sets: &'a Sets,
         library: &'l Library,
-        lower: impl FnOnce(&mut Lowering<'l, 'a>) -> T,
-    ) -> Result<(Self, T), Halt> {
-        sets.attempt(FUEL, || {
-            let mut lowering = Lowering::new(sets, library);
-            let lowered = lower(&mut lowering);
-            let (program, domain) = lowering.finish();
-            let arguments = termination::arguments(&program, sets);
-            let (stop, was_too_large) = Default::default();
-            (Self { library, sets, program, domain, arguments, stop, was_too_large }, lowered)
+        formulas: &[&Formula],
+        lower: impl FnOnce(&mut Lowering<'l>) -> S,
+        read: impl FnOnce(&mut Model<'l, 'a>) -> P,
+    ) -> Result<(Self, S, P), Halt> {
+        let kinds =
+            library.tactic_sources().iter().map(|it| TacticKind { has_contract: it.has_contract(), is_own: it.is_own });
+        let mut lowering = Lowering::new(library.all_definitions(), kinds.collect());
+        let strategies = lower(&mut lowering);
+        sets.attempt(10 * FUEL, || {
+            let mut model = Model::new(sets, library, lowering.program, formulas);
+            let predicates = read(&mut model);
+            model.close();
+            let (endings, stop, was_too_large) = Default::default();
+            (Self { library, sets, model, endings, stop, was_too_large }, strategies, predicates)
         })
     }
 
@@ -105,6 +111,11 @@ impl<'l, 'a> Solver<'l, 'a> {
         self.sets.attempt(fuel, work).inspect_err(halted).ok()
     }
 
+    /// The result of some work that can be done without.
+    pub fn venture<T>(&self, fuel: u64, work: impl FnOnce() -> T) -> Option<T> {
+        self.sets.attempt(fuel, work).ok()
+    }
+
     /// The result of some work with sets, unless it is too much.
     pub fn compute<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
         self.attempt(FUEL, work)
@@ -116,37 +127,121 @@ impl<'l, 'a> Solver<'l, 'a> {
     }
 
     pub fn has_none(&self, set: Set<'a>) -> bool {
-        self.is_sure(|| (set & self.domain).is_empty())
+        self.is_sure(|| (set & self.model.domain).is_empty())
     }
 
     pub fn is_exact(&self, Bounds { lower, upper, .. }: Bounds<'a>) -> bool {
-        self.is_sure(|| lower == upper || (upper & self.domain).is_within(lower))
+        self.is_sure(|| lower == upper || (upper & self.model.domain).is_within(lower))
     }
 
-    fn efforts(&self, step: StepId) -> &'static [Effort] {
-        if self.program.loops_from(step).is_empty() { &[Effort::ALL_AT_ONCE] } else { &Effort::LADDER }
+    pub fn efforts(&self, step: StepId) -> &'static [Effort] {
+        if self.model.program.loops_from(step).is_empty() { &[Effort::ALL_AT_ONCE] } else { &Effort::LADDER }
     }
 
     /// What `ask` finds out with this effort.
-    pub fn ask<T>(&self, effort: Effort, ask: impl FnOnce(&Calculus<'_, 'a>) -> T) -> Option<T> {
-        self.attempt(effort.fuel, || ask(&Calculus::new(self.sets, &self.program, &self.arguments, effort)))
+    pub fn ask<T>(&self, effort: Effort, ask: impl FnOnce(&Calculus<'_, 'l, 'a>) -> T) -> Option<T> {
+        self.attempt(effort.fuel, || ask(&Calculus::new(&self.model, &self.endings, effort)))
     }
 
     /// Whether a modest effort shows the claim about `step`.
-    pub fn shows(&self, step: StepId, claim: impl Fn(&Calculus<'_, 'a>) -> bool) -> bool {
+    pub fn shows(&self, step: StepId, claim: impl Fn(&Calculus<'_, 'l, 'a>) -> bool) -> bool {
         self.efforts(step).iter().take(2).any(|&effort| self.ask(effort, &claim) == Some(true))
     }
 
-    /// Narrows the bounds until they meet or `suffice`, or no more effort is left.
-    pub fn bounds(
+    /// What `step` makes of these terms as far as its runs end, by a certificate that has been checked.
+    pub fn checked(
+        &self,
+        context: &Context<'_, 'l, 'a>,
+        step: StepId,
+        terms: Set<'a>,
+        precision: Precision,
+        lemmas: &[Theorem<'a>],
+    ) -> Option<Checked<'a>> {
+        let certificate = self.attempt(precision.fuel, || infer(context, step, terms, precision, lemmas))?;
+        self.attempt(precision.fuel, || check(context, step, terms, &certificate, lemmas))?
+    }
+
+    /// One attempt to prove a contract. `None` if it grew too large.
+    pub fn prove(
         &self,
         step: StepId,
-        post: Bounds<'a>,
+        promise: Promise<'a>,
+        precision: Precision,
+        lemmas: &[Theorem<'a>],
+    ) -> Option<Result<Theorem<'a>, Gap<'a>>> {
+        let context = Context::new(&self.model, true);
+        let t0 = std::time::Instant::now();
+        let checked =
+            self.checked(&context, step, self.compute(|| promise.requires & self.model.domain)?, precision, lemmas);
+        if std::env::var_os("UDBG").is_some() {
+            eprintln!("prove {precision:?} {} {:?}", checked.is_some(), t0.elapsed());
+        }
+        let checked = checked?;
+        let ends = |callee, coverage: &_| self.endings.given(&self.model, callee, coverage);
+        self.attempt(precision.fuel, || checked.conclude(&context, promise, ends))
+    }
+
+    /// The bounds with what can be proved as a contract: the upper bound itself, or a sort.
+    fn with_contracts(
+        &self,
+        step: StepId,
+        ensures: Set<'a>,
         correctness: Correctness,
-        suffice: impl Fn(Bounds<'a>) -> bool,
+        mut bounds: Bounds<'a>,
     ) -> Bounds<'a> {
+        let precision = Precision { fuel: Effort::LADDER[0].fuel * 2, ..Precision::LADDER[0] };
+        let prove = |requires| {
+            self.prove(
+                step,
+                Promise { requires, ensures, may_fail: correctness == Correctness::MayFail },
+                precision,
+                &[],
+            )
+        };
+        let parts = self.model.parts.borrow().clone();
+        let mut sorts: Vec<Set<'a>> = self.model.visible_sorts().into_iter().rev().map(|(_, sort)| sort).collect();
+        sorts.retain(|sort| {
+            !sort.is_everything()
+                && self.is_sure(|| {
+                    !(*sort & self.model.domain)
+                        .is_within(self.sets.leaves() | self.model.integers(super::model::Interval::ALL))
+                })
+        });
+        sorts.sort_by_key(|sort| parts.get_index_of(sort).is_none_or(|index| index >= self.model.relevant));
+        for sort in [self.sets.everything()].into_iter().chain(sorts).take(MOST_SORTS) {
+            let Some(wanted) = self.compute(|| {
+                if (sort & self.model.domain).is_within(bounds.upper) { sort } else { sort & bounds.upper }
+            }) else {
+                continue;
+            };
+            if self.is_sure(|| (wanted & self.model.domain).is_within(bounds.lower)) {
+                continue;
+            }
+            let proved = match prove(wanted) {
+                Some(Ok(_)) => Some(wanted),
+                Some(Err(Gap::MayFail(failing))) => {
+                    self.compute(|| wanted & !failing).filter(|&rest| matches!(prove(rest), Some(Ok(_))))
+                }
+                _ => None,
+            };
+            let better = |proved| Bounds {
+                lower: Side::Lower.combine(proved, bounds.lower),
+                plain: if proved == sort {
+                    Side::Lower.combine(proved, bounds.plain & self.sets.everything_if(parts.contains(&bounds.plain)))
+                } else {
+                    bounds.plain
+                },
+                ..bounds
+            };
+            bounds = proved.and_then(|proved| self.compute(|| better(proved))).unwrap_or(bounds);
+        }
+        bounds
+    }
+
+    /// Narrows the bounds until they meet, or no more effort is left.
+    pub fn bounds(&self, step: StepId, post: Bounds<'a>, correctness: Correctness) -> Bounds<'a> {
         let mut bounds = Bounds { upper: self.sets.everything(), ..Bounds::exactly(self.sets.nothing()) };
-        let precondition = |calculus: &Calculus<'_, 'a>, post, side| match correctness {
+        let precondition = |calculus: &Calculus<'_, 'l, 'a>, post, side| match correctness {
             Correctness::MustSucceed => calculus.must_succeed(step, post, side),
             Correctness::MayFail => calculus.ensures(step, post, side),
         };
@@ -161,28 +256,35 @@ impl<'l, 'a> Solver<'l, 'a> {
             if bounds.plain.is_nothing() {
                 bounds.plain = bounds.lower;
             }
-            if self.is_exact(bounds) || suffice(bounds) {
+            if self.is_exact(bounds) {
                 break;
             }
             let better = has_upper.then(|| {
                 self.ask(effort, |calculus| Side::Upper.combine(upper, precondition(calculus, post.upper, Side::Upper)))
             });
             (has_upper, bounds.upper) = (better.flatten().is_some(), better.flatten().unwrap_or(upper));
-            if self.is_exact(bounds) || suffice(bounds) {
+            if self.is_exact(bounds) {
                 break;
             }
         }
-        bounds
+        if self.is_exact(bounds) { bounds } else { self.with_contracts(step, post.lower, correctness, bounds) }
+    }
+
+    /// The terms that are sure to be in the precondition as a grammar, if that says more or is shorter than `condition`.
+    pub fn grammar(&self, bounds: Bounds<'a>, condition: &Condition) -> Option<String> {
+        let is_wanted = condition.text.len() > READABLE || (!condition.is_exact && !self.has_none(bounds.lower));
+        let grammar = is_wanted.then(|| self.venture(FUEL, || grammar(&self.model, bounds.lower))).flatten().flatten();
+        grammar.filter(|grammar| !condition.is_exact || grammar.len() < condition.text.len())
     }
 
     pub fn describe(&self, bounds: Bounds<'a>) -> Condition {
-        let describer = || Describer::new(self.sets, &self.library.all_definitions().notation, &self.program.named);
+        let describer = || Describer::new(&self.model);
         let Bounds { lower, plain, .. } = bounds;
         let is_exact = self.is_exact(bounds);
         let whole = |set: Set<'a>, fuel| {
             self.attempt(fuel, || {
-                if (set & self.domain).is_empty() || self.domain.is_within(set) {
-                    return self.domain.is_within(set).to_string();
+                if (set & self.model.domain).is_empty() || self.model.domain.is_within(set) {
+                    return self.model.domain.is_within(set).to_string();
                 }
                 describer().describe(set)
             })
@@ -193,23 +295,33 @@ impl<'l, 'a> Solver<'l, 'a> {
         let fuel = Effort::LADDER[0].fuel;
         let readable =
             [lower, plain].into_iter().find_map(|set| whole(set, fuel).filter(|text| text.len() <= READABLE));
-        let text = readable.or_else(|| self.attempt(fuel, || describer().part_of(plain, READABLE)));
+        let text = readable.or_else(|| self.attempt(fuel, || describer().part_of(plain, READABLE))).or_else(|| {
+            let sorts = self.model.visible_sorts().into_iter().map(|(_, sort)| sort);
+            whole(
+                self.compute(|| self.sets.union(sorts.filter(|&it| (it & self.model.domain).is_within(lower))))?,
+                fuel,
+            )
+        });
         Condition { text: text.unwrap_or_else(|| "false".to_owned()), is_exact: false }
     }
 
     /// For each loop that `step` may enter, a sentence on whether its calls end.
     pub fn terminations(&self, step: StepId) -> Vec<String> {
         let sentence = |recursion: usize| {
-            let Recursion { label, body, .. } = &self.program.recursions[recursion];
+            let Recursion { label, body, .. } = &self.model.program.recursions[recursion];
             // The argument covers only the calls that are in sight.
-            let is_hidden = |id| matches!(self.program.step(id), Step::Unknown(_));
-            let may_hide_calls = self.program.reachable(*body).into_iter().any(is_hidden);
-            match self.arguments[recursion].as_ref().filter(|_| !may_hide_calls) {
-                Some(argument) => format!("`{label}` ends: {argument}"),
+            let is_hidden = |id| matches!(self.model.program.step(id), Step::Unknown(_));
+            let may_hide_calls = self.model.program.reachable(*body).into_iter().any(is_hidden);
+            match self
+                .compute(|| self.endings.of_recursion(&self.model, recursion))
+                .flatten()
+                .filter(|_| !may_hide_calls)
+            {
+                Some(ending) => format!("`{label}` ends: {}", ending.reason),
                 None => format!("`{label}` is not known to end on every term"),
             }
         };
-        self.program.loops_from(step).into_iter().map(sentence).collect()
+        self.model.program.loops_from(step).into_iter().map(sentence).collect()
     }
 
     /// What most likely keeps the bounds for `step` apart, as a clause of a sentence.
@@ -217,29 +329,28 @@ impl<'l, 'a> Solver<'l, 'a> {
         if let Some(stop) = self.was_stopped() {
             return stop.to_string();
         }
-        let steps: Vec<&Step> = self.program.reachable(step).into_iter().map(|id| self.program.step(id)).collect();
-        let rules = || {
-            steps
-                .iter()
-                .filter_map(|step| if let Step::Rule(rule) = step { self.program.rules.get(*rule) } else { None })
-        };
-        let (loops, theory) = (self.program.loops_from(step), &self.program.theory);
-        let label = |recursion: &usize| &self.program.recursions[*recursion].label;
+        let steps: Vec<&Step> =
+            self.model.program.reachable(step).into_iter().map(|id| self.model.program.step(id)).collect();
+        let rules = || steps.iter().filter_map(|step| if let Step::Rule(rule) = step { Some(*rule) } else { None });
+        let (model, loops) = (&self.model, self.model.program.loops_from(step));
+        let (name, domain) = (|rule: usize| &model.program.rules[rule].name, |rule: &usize| &model.rules[*rule]);
+        let is_endless = |recursion: &&usize| !self.is_sure(|| self.endings.of_recursion(model, **recursion).is_some());
+        let label = |recursion: &usize| &self.model.program.recursions[*recursion].label;
         let has = |wanted: fn(&Step) -> bool| steps.iter().any(|step| wanted(step));
         let has_traversal = has(|step| matches!(step, Step::Children(..)));
         if let Some(Step::Unknown(reason)) = steps.iter().find(|step| matches!(step, Step::Unknown(_))) {
             reason.to_string()
-        } else if let Some(rule) = rules().find(|rule| !rule.ends) {
-            format!("the equations that `{}` uses are not known to end", rule.name)
-        } else if let Some(endless) = loops.iter().find(|&&recursion| self.arguments[recursion].is_none()) {
+        } else if let Some(rule) = rules().find(|&rule| !self.is_sure(|| self.endings.of_rule(model, rule))) {
+            format!("the equations that `{}` uses are not known to end", name(rule))
+        } else if let Some(endless) = loops.iter().find(is_endless) {
             format!("`{}` is not known to end: neither size nor a path ordering shows it", label(endless))
-        } else if let Some(rule) = rules().find(|rule| rule.sure != rule.possible) {
-            format!("`{}` depends on a term that is known only when it runs", rule.name)
-        } else if let Some(rule) = rules().find(|rule| !rule.result.is_known()) {
-            format!("what `{}` gives depends on a computation, an equation, an axiom or a run of children", rule.name)
-        } else if let Some(rule) = rules().find(|rule| rule.sure != rule.outline) {
-            format!("`{}` has a condition or repeats a variable", rule.name)
-        } else if has_traversal && !theory.is_free() {
+        } else if let Some(rule) = rules().find(|rule| domain(rule).sure != domain(rule).possible) {
+            format!("`{}` depends on a term that is known only when it runs", name(rule))
+        } else if let Some(rule) = rules().find(|rule| !domain(rule).result.is_known()) {
+            format!("what `{}` gives depends on a computation, an equation, an axiom or a run of children", name(rule))
+        } else if let Some(rule) = rules().find(|rule| domain(rule).sure != domain(rule).outline) {
+            format!("`{}` has a condition or repeats a variable", name(rule))
+        } else if has_traversal && !model.is_free() {
             "equations or axioms may change a term when one of its children changes".to_owned()
         } else if has(|step| matches!(step, Step::Cut(_))) {
             "which alternative comes first is not followed".to_owned()

@@ -2,13 +2,100 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::model::Model;
 use super::order::{Effect, PathSearch, Sides, Tree, name};
-use super::program::{Program, Step, StepId, Traversal};
-use super::sets::Sets;
-use crate::term::Head;
+use crate::program::{Program, RecursionKind, Rule, Step, StepId, Traversal, nodes};
+use crate::term::{Builtin, Head, Symbol, Term};
+
+/// The rules and equations of a program as the orderings see them.
+struct System<'p> {
+    program: &'p Program,
+    /// `None` for a rule whose result is not known to be an instance of a right side.
+    rules: Vec<Option<Sides>>,
+    equations: Option<Vec<Sides>>,
+    has_axioms: bool,
+    is_free: bool,
+    is_live: &'p dyn Fn(StepId) -> bool,
+}
+
+impl System<'_> {
+    fn step(&self, id: StepId) -> &Step {
+        if (self.is_live)(id) { self.program.step(id) } else { &Step::Fail }
+    }
+}
+
+fn has_axioms(model: &Model<'_, '_>) -> bool {
+    let is_special = |&shape: &_| model.sets.head(shape).axioms().is_some();
+    model.definitions.equations.is_sorted() || model.unstable.as_ref().is_none_or(|all| all.iter().any(is_special))
+}
+
+fn sides(rule: &Rule, with_condition: bool) -> Option<Sides> {
+    let is_native = |node: &Term| node.symbol().and_then(Symbol::profile).is_some_and(|it| it.is_computed());
+    let bound = rule.bound();
+    let is_unbound = |node: &Term| node.has_variables() && node.children().is_empty() && !bound.contains(node);
+    if nodes(&rule.pattern).any(|node| node.head().axioms().is_some() || is_native(node))
+        || rule.right.iter().flat_map(nodes).any(|node| is_native(node) || is_unbound(node))
+        || (with_condition && rule.condition.is_some() && rule.guard.is_none())
+    {
+        return None;
+    }
+    let numbers = rule.guard.as_ref().map(numbers_in).unwrap_or_default();
+    let mut rights = vec![tree(rule.right.as_ref()?, Mode::Nothing, &numbers)];
+    rights.extend(rule.guard.iter().filter(|_| with_condition).map(|term| tree(term, Mode::Condition, &[])));
+    Some(Sides { left: tree(&rule.pattern, Mode::Pattern, &[]), rights })
+}
+
+/// What is computed where a term stands.
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Pattern,
+    Nothing,
+    Condition,
+    Everything,
+}
+
+/// `numbers` are variables that stand for integers.
+fn tree(term: &Term, mode: Mode, numbers: &[Symbol]) -> Tree {
+    let children = |mode| term.children().iter().map(|child| tree(child, mode, numbers)).collect();
+    let is_number = |node: &Term| match node.head() {
+        Head::Variable(name) => numbers.contains(name),
+        Head::Natural(_) | Head::BigNatural(_) => true,
+        _ => matches!(node.builtin(), Some(Builtin::Add | Builtin::Subtract | Builtin::Multiply | Builtin::Negate)),
+    };
+    match (term.head(), term.builtin(), term.children()) {
+        (Head::Variable(name), ..) if mode == Mode::Everything => Tree::Computed(vec![Tree::Variable(name.clone())]),
+        (Head::Variable(name), ..) => Tree::Variable(name.clone()),
+        (Head::Run(name), ..) => Tree::Run(name.clone()),
+        (head, ..) if mode == Mode::Pattern => Tree::Node(head.clone(), children(mode)),
+        // Around a run it is built as it stands, like any other name.
+        (head, Some(Builtin::Eval), [inside]) if matches!(inside.head(), Head::Run(_)) => {
+            Tree::Node(head.clone(), children(mode))
+        }
+        (_, Some(Builtin::Eval), [inside]) if nodes(inside).all(is_number) => Tree::Number,
+        (_, Some(Builtin::Eval), [inside]) => tree(inside, Mode::Everything, numbers),
+        (_, Some(Builtin::Implies | Builtin::Iff), _) if mode != Mode::Nothing => {
+            Tree::Computed(children(Mode::Everything))
+        }
+        (_, Some(_), [_, ..]) if mode != Mode::Nothing => Tree::Computed(children(mode)),
+        (head, ..) => Tree::Node(head.clone(), children(mode)),
+    }
+}
+
+/// The variables that a condition makes sure are integers.
+fn numbers_in(condition: &Term) -> Vec<Symbol> {
+    match (condition.builtin(), condition.children()) {
+        (Some(Builtin::And), operands) => operands.iter().flat_map(numbers_in).collect(),
+        (Some(Builtin::IsInt), [operand]) if matches!(operand.head(), Head::Variable(_)) => {
+            crate::program::variable_of(operand).into_iter().cloned().collect()
+        }
+        _ => Vec::new(),
+    }
+}
 
 /// Whether reducing by these equations ends on every term.
-pub(super) fn equations_end(equations: &[Sides], has_axioms: bool) -> bool {
+pub(super) fn equations_end(model: &Model<'_, '_>, equations: &[&Rule]) -> bool {
+    let Some(equations) = equations.iter().map(|it| sides(it, true)).collect::<Option<Vec<_>>>() else { return false };
+    let has_axioms = has_axioms(model);
     let rules: Vec<_> = equations.iter().map(Some).collect();
     equations.iter().all(|sides| sides.by_size(None) == Effect::Smaller)
         || (!has_axioms && !PathSearch::orient(&rules).1.contains(&false))
@@ -23,24 +110,21 @@ struct Measure {
     is_kept_by_theory: bool,
 }
 
-/// For each recursion: why no run makes endless calls of it, as a clause of a sentence. Others in it may still loop.
-pub(super) fn arguments(program: &Program<'_>, sets: &Sets) -> Vec<Option<String>> {
-    let inside: Vec<Vec<usize>> = (program.recursions.iter())
-        .map(|recursion| if sets.look_up() { program.recursions_from(recursion.body) } else { Vec::new() })
-        .collect();
-    let mut arguments: Vec<Option<String>> = Vec::new();
-    for recursion in 0..inside.len() {
-        let circle: Vec<usize> =
-            inside[recursion].iter().copied().filter(|&other| inside[other].contains(&recursion)).collect();
-        let shared = circle.iter().find_map(|&other| arguments.get(other).cloned());
-        arguments.push(shared.unwrap_or_else(|| argument(program, sets, recursion, &circle)));
-    }
-    arguments
-}
-
-/// `circle` are the recursions that it can reach and be reached from.
-fn argument(program: &Program<'_>, sets: &Sets, recursion: usize, circle: &[usize]) -> Option<String> {
-    let steps: Vec<StepId> = program.reachable(program.recursions[recursion].body).into_iter().collect();
+/// Why no run makes endless calls of a recursion, as a clause of a sentence. Others in it may still loop.
+pub(super) fn argument(model: &Model<'_, '_>, recursion: usize, is_live: &dyn Fn(StepId) -> bool) -> Option<String> {
+    let (whole, sets) = (&model.program, model.sets);
+    let inside = |recursion: usize| whole.recursions_from(whole.recursions[recursion].body);
+    let circle: &[usize] =
+        &inside(recursion).into_iter().filter(|&other| inside(other).contains(&recursion)).collect::<Vec<_>>();
+    let steps: Vec<StepId> = whole.reachable(whole.recursions[recursion].body).into_iter().collect();
+    let program = &System {
+        program: whole,
+        rules: whole.rules.iter().map(|rule| sides(rule, false)).collect(),
+        equations: whole.equations.as_ref().and_then(|all| all.iter().map(|rule| sides(rule, true)).collect()),
+        has_axioms: has_axioms(model),
+        is_free: model.is_free(),
+        is_live,
+    };
     let rule = |&id| if let Step::Rule(rule) = program.step(id) { Some(*rule) } else { None };
     let rules: Vec<usize> = steps.iter().filter_map(rule).collect();
     let measures = Measures { program, rules: &rules };
@@ -57,13 +141,13 @@ fn argument(program: &Program<'_>, sets: &Sets, recursion: usize, circle: &[usiz
 }
 
 struct Measures<'p, 'a> {
-    program: &'p Program<'a>,
+    program: &'p System<'a>,
     rules: &'p [usize],
 }
 
 impl Measures<'_, '_> {
     fn sides(&self) -> impl Iterator<Item = Option<&Sides>> {
-        self.rules.iter().map(|&rule| self.program.rules[rule].sides.as_ref())
+        self.rules.iter().map(|&rule| self.program.rules[rule].as_ref())
     }
 
     fn heads(&self) -> Vec<Head> {
@@ -77,7 +161,7 @@ impl Measures<'_, '_> {
     fn size(&self, heavy: Option<&Head>) -> Measure {
         let effect = |sides: &Sides| sides.by_size(heavy);
         let effects = self.sides().map(|sides| sides.map_or(Effect::Unknown, effect));
-        let theory = &self.program.theory;
+        let theory = self.program;
         Measure {
             argument: match heavy {
                 None => "every call is on a smaller term".to_owned(),
@@ -94,7 +178,7 @@ impl Measures<'_, '_> {
 
     /// A path ordering, alone or between terms of one size.
     fn path(&self, is_size_first: bool) -> Measure {
-        let theory = &self.program.theory;
+        let theory = self.program;
         let all: Vec<Option<&Sides>> = theory.equations.iter().flatten().map(Some).chain(self.sides()).collect();
         let size = |sides: &Sides| if is_size_first { sides.by_size(None) } else { Effect::NoLarger };
         let tied: Vec<_> = all.iter().map(|sides| sides.filter(|sides| size(sides) == Effect::NoLarger)).collect();
@@ -119,13 +203,13 @@ impl Measures<'_, '_> {
 
 /// Follows a measure through a program.
 struct Descent<'p, 'a> {
-    program: &'p Program<'a>,
+    program: &'p System<'a>,
     measure: &'p Measure,
     effects: FxHashMap<StepId, Effect>,
 }
 
 impl<'p, 'a> Descent<'p, 'a> {
-    fn new(program: &'p Program<'a>, measure: &'p Measure, steps: &[StepId]) -> Self {
+    fn new(program: &'p System<'a>, measure: &'p Measure, steps: &[StepId]) -> Self {
         let mut descent = Self { program, measure, effects: FxHashMap::default() };
         // The operands of a step are older than it, so few rounds are needed in this order.
         let mut steps = steps.to_vec();
@@ -146,16 +230,16 @@ impl<'p, 'a> Descent<'p, 'a> {
     }
 
     fn compute(&self, id: StepId) -> Effect {
-        let is_kept = self.measure.is_kept_by_theory || self.program.theory.is_free();
+        let is_kept = self.measure.is_kept_by_theory || self.program.is_free;
         let reduced = |effect: Effect| if is_kept { effect } else { effect.then(Effect::Unknown) };
         match *self.program.step(id) {
             Step::Fail | Step::Diverge => Effect::NoResult,
             Step::Skip | Step::Fails(_) => Effect::NoLarger,
             Step::Unknown(_) => Effect::Unknown,
-            Step::Rule(rule) if self.program.rules[rule].is_test => Effect::NoLarger,
+            Step::Rule(rule) if self.program.program.rules[rule].right.is_none() => Effect::NoLarger,
             Step::Rule(rule) => {
                 let effect = self.measure.rules.get(&rule).copied().unwrap_or(Effect::Unknown);
-                if self.program.rules[rule].is_reduced { reduced(effect) } else { effect }
+                reduced(effect)
             }
             Step::Sequence(s, t) | Step::Apart(s, t) => self.effect(s).then(self.effect(t)),
             Step::Choice(s, t) | Step::LeftChoice(s, t) => self.effect(s).max(self.effect(t)),
@@ -163,14 +247,14 @@ impl<'p, 'a> Descent<'p, 'a> {
             Step::Cut(s) | Step::Promised(s, _) => self.effect(s),
             Step::Children(Traversal::All, s) => reduced(self.effect(s)).max(Effect::NoLarger),
             Step::Children(_, s) => reduced(self.effect(s)),
-            Step::Recur(recursion) => self.effect(self.program.recursions[recursion].body),
+            Step::Recur(recursion) => self.effect(self.program.program.recursions[recursion].body),
         }
     }
 
     /// The recursions that the body of one enters, and how their terms compare with its own.
     fn made_by(&self, recursion: usize) -> Vec<(usize, Effect)> {
         let (mut calls, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut pending = vec![(self.program.recursions[recursion].body, Effect::NoLarger)];
+        let mut pending = vec![(self.program.program.recursions[recursion].body, Effect::NoLarger)];
         while let Some((id, now)) = pending.pop() {
             if now == Effect::NoResult || !seen.insert((id, now)) {
                 continue;
@@ -205,7 +289,10 @@ impl<'p, 'a> Descent<'p, 'a> {
         }
         match circle {
             _ if level.is_empty() => Some(self.measure.argument.clone()),
-            [only] if self.program.recursions[*only].is_closure => {
+            [only]
+                if self.program.program.recursions[*only].kind == RecursionKind::Closure
+                    && !self.program.has_axioms =>
+            {
                 Some("no step makes the term larger, so only finitely many are reached".to_owned())
             }
             _ => None,

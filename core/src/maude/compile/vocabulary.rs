@@ -72,7 +72,7 @@ impl Vocabulary {
                         &format!("_:: {}", sorts.name(sort)),
                         "",
                         Axioms::default(),
-                        plain(number as u32, table),
+                        Profile { native: "sort-test".into(), ..plain(number as u32, table) },
                     ),
                 )
             };
@@ -145,7 +145,8 @@ impl Vocabulary {
         let frozen = (0..arity)
             .filter(|index| attributes.frozen.contains(&(index + 1)) || (is_symmetric && !attributes.frozen.is_empty()))
             .collect();
-        let profile = Profile { number: number as u32, table, memberships: memberships.to_vec(), role, stages, frozen };
+        let (memberships, native) = (memberships.to_vec(), operator.native().into());
+        let profile = Profile { number: number as u32, table, memberships, role, native, stages, frozen };
         let variant: Vec<&str> = operator.rank.types().map(|it| &*it.sort).collect();
         Some(Symbol::sorted(&readable(&operator.rank.name), &variant.join(" "), axioms, profile))
     }
@@ -289,7 +290,8 @@ fn joined(mut left: VecDeque<Term>, mut right: VecDeque<Term>) -> VecDeque<Term>
 }
 
 fn plain(number: u32, table: SortTable) -> Profile {
-    Profile { number, table, memberships: Vec::new(), role: Role::Ordinary, stages: Vec::new(), frozen: Vec::new() }
+    let (memberships, role, native, stages, frozen) = Default::default();
+    Profile { number, table, memberships, role, native, stages, frozen }
 }
 
 /// A name without the backquotes that only keep it one token.

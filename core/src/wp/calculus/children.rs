@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Calculus, Side, either};
-use crate::wp::program::{StepId, Traversal};
+use crate::program::{StepId, Traversal};
 use crate::wp::sets::{Fact, Question, Set, Shape};
 
 /// A postcondition with more ways to be missed than this gets the crudest bound for wide terms.
@@ -22,15 +22,23 @@ struct Path<'a> {
     some: Vec<Set<'a>>,
 }
 
-struct Walk<'c, 'p, 'a> {
-    calculus: &'c Calculus<'p, 'a>,
+struct Walk<'c, 'p, 'l, 'a> {
+    calculus: &'c Calculus<'p, 'l, 'a>,
     traversal: Traversal,
     s: StepId,
     side: Side,
 }
 
-impl<'a> Calculus<'_, 'a> {
+impl<'a> Calculus<'_, '_, 'a> {
     pub(super) fn traverse(&self, traversal: Traversal, s: StepId, post: Set<'a>, side: Side) -> Set<'a> {
+        if traversal == Traversal::Unfrozen {
+            // Fewer children are rewritten than by `one`, so there are no more results.
+            let is_open =
+                !self.sets.union(self.model.frozen().into_iter().map(|(shape, _)| self.sets.with_root(shape)));
+            let as_one = self.traverse(Traversal::One, s, post, side);
+            let is_idle = !self.model.some_unfrozen_child(!self.ensures(s, self.sets.nothing(), side));
+            return as_one | if side == Side::Upper && !post.is_nothing() { !is_open } else { is_idle };
+        }
         let walk = Walk { calculus: self, traversal, s, side };
         // What a test says of the term after its children have changed is not known.
         let opened = if side == Side::Upper { post.opened() } else { !(!post).opened() };
@@ -48,37 +56,46 @@ impl<'a> Calculus<'_, 'a> {
 }
 
 /// Each method gives the terms whose results are all in a set, provided that `s` ends on their children.
-impl<'a> Walk<'_, '_, 'a> {
+impl<'a> Walk<'_, '_, '_, 'a> {
     fn ensures(&self, post: Set<'a>) -> Set<'a> {
         self.calculus.ensures(self.s, post, self.side)
     }
 
     fn by_root(&self, post: Set<'a>) -> Set<'a> {
-        let (sets, theory) = (self.calculus.sets, &self.calculus.program.theory);
-        if theory.is_all_unstable {
-            return self.reduced(post);
-        }
+        let (sets, model) = (self.calculus.sets, self.calculus.model);
+        let Some(unstable) = &model.unstable else { return self.reduced(post, None) };
         let (mut shapes, other) = post.roots();
         let is_hasty = self.calculus.effort.is_hasty();
-        let mut other = self.any_number(other, is_hasty.then_some(self.side)).ok_or(other);
+        // Only a leaf is a literal.
+        let any_number = |row: Set<'a>| match row.without_literals() {
+            same if same == row => self.any_number(row, is_hasty.then_some(self.side)),
+            wide => {
+                let wide = self.any_number(wide, is_hasty.then_some(self.side))?;
+                Some((sets.leaves() & self.known_number(row.fitted(0), 0)) | (!sets.leaves() & wide))
+            }
+        };
+        let mut other = any_number(other).ok_or(other);
         if let (Err(_), Some(signature)) = (other, sets.signature()) {
             (shapes, other) = (signature.to_vec(), Ok(sets.nothing()));
         }
-        shapes.extend(&theory.unstable);
+        shapes.extend(unstable);
         shapes.sort_unstable();
         shapes.dedup();
         let case = |shape: Shape| match sets.arity(shape) {
-            Some(arity) if theory.is_stable(shape) => (shape, self.known_number(post.case(shape), arity)),
-            _ => (shape, self.reduced(post)),
+            Some(arity @ 0) => (shape, self.known_number(post.case(shape), arity)),
+            _ if !model.is_stable(shape) => (shape, self.reduced(post, Some(shape))),
+            Some(arity) => (shape, self.known_number(post.case(shape), arity)),
+            None => (shape, any_number(post.case(shape)).unwrap_or_else(|| self.by_number(post.case(shape)))),
         };
         sets.by_root(shapes.into_iter().map(case).collect(), other.unwrap_or_else(|row| self.by_number(row)))
     }
 
     /// Where an equation or axiom may turn the parent into any term.
-    fn reduced(&self, post: Set<'a>) -> Set<'a> {
+    fn reduced(&self, post: Set<'a>, root: Option<Shape>) -> Set<'a> {
+        let ends = || self.calculus.endings.is_some_and(|endings| endings.of_root(self.calculus.model, root));
         let is_met = match self.side {
             Side::Upper => !post.is_empty(),
-            Side::Lower => post.is_full() && self.calculus.program.theory.ends,
+            Side::Lower => post.is_full() && ends(),
             Side::Partial => post.is_full(),
         };
         if is_met { self.calculus.sets.everything() } else { self.without_results() }
@@ -88,7 +105,7 @@ impl<'a> Walk<'_, '_, 'a> {
         let barren = self.ensures(self.calculus.sets.nothing());
         match self.traversal {
             Traversal::At(index) => barren.at(index),
-            Traversal::One | Traversal::Some => barren.every_child(),
+            Traversal::One | Traversal::Unfrozen | Traversal::Some => barren.every_child(),
             Traversal::All => barren.some_child(),
         }
     }
@@ -100,7 +117,7 @@ impl<'a> Walk<'_, '_, 'a> {
             _ if row.is_everything() => row,
             Traversal::At(index) if index >= arity => sets.everything(),
             Traversal::At(index) => at(row, index),
-            Traversal::One => sets.intersection((0..arity).map(|index| at(row, index))),
+            Traversal::One | Traversal::Unfrozen => sets.intersection((0..arity).map(|index| at(row, index))),
             Traversal::All => (0..arity).rev().fold(row, at),
             Traversal::Some => {
                 // A child is rewritten or, unless `s` must succeed on it, stays. If all stay there is no result.
@@ -142,9 +159,11 @@ impl<'a> Walk<'_, '_, 'a> {
         let sets = self.calculus.sets;
         let few = if let Traversal::At(index) = self.traversal { index.saturating_add(1).clamp(2, 16) } else { 2 };
         let more_than = |count| sets.with_more_children_than(count);
-        let wide = self.any_number(row | !more_than(few), Some(self.side)).unwrap_or_else(|| match self.side {
-            Side::Upper => sets.everything(),
-            Side::Lower | Side::Partial => self.without_results(),
+        let wide = self.any_number(row.without_literals() | !more_than(few), Some(self.side)).unwrap_or_else(|| {
+            match self.side {
+                Side::Upper => sets.everything(),
+                Side::Lower | Side::Partial => self.without_results(),
+            }
         });
         (0..=few).rev().fold(wide, |wider, arity| {
             (more_than(arity) & wider) | (!more_than(arity) & self.known_number(row.fitted(arity), arity))
@@ -181,7 +200,7 @@ impl<'a> Walk<'_, '_, 'a> {
             Traversal::All => self.changed(wanted),
             _ if wanted.is_everything() => wanted,
             Traversal::Some => self.changed(wanted) | (wanted & !self.calculus.succeeds(self.s, self.side)),
-            Traversal::At(_) | Traversal::One => self.changed(wanted) | wanted,
+            Traversal::At(_) | Traversal::One | Traversal::Unfrozen => self.changed(wanted) | wanted,
         }
     }
 
@@ -199,7 +218,7 @@ impl<'a> Walk<'_, '_, 'a> {
         };
         let change = match self.traversal {
             Traversal::At(index) => self.changed(*every).at(index),
-            Traversal::One | Traversal::Some => self.changed(*every).some_child(),
+            Traversal::One | Traversal::Unfrozen | Traversal::Some => self.changed(*every).some_child(),
             Traversal::All => sets.everything(),
         };
         let each = named.iter().map(named_child).chain(some.iter().map(some_child));

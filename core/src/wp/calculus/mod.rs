@@ -13,11 +13,10 @@ use rustc_hash::FxHashMap;
 pub(super) use recursion::Effort;
 use recursion::Frame;
 
-use super::program::{Program, Promise, Step, StepId, Traversal};
+use super::ending::Endings;
+use super::model::{Model, Promise};
 use super::sets::{Set, Sets};
-
-/// The calculus recurses once for each step that it is inside of.
-const MOST_DEPTH: usize = 4000;
+use crate::program::{Program, RecursionKind, Step, StepId, Traversal};
 
 /// Which way a computed set may be off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,11 +47,12 @@ enum Goal<'a> {
 type Key<'a> = (StepId, Goal<'a>, Side);
 
 /// One attempt at some preconditions of a program.
-pub(super) struct Calculus<'p, 'a> {
+pub(super) struct Calculus<'p, 'l, 'a> {
     sets: &'a Sets,
-    program: &'p Program<'a>,
-    /// For each recursion, why its calls end.
-    arguments: &'p [Option<String>],
+    model: &'p Model<'l, 'a>,
+    program: &'p Program,
+    /// `None` if it is to know nothing of recursions, nor that anything ends.
+    endings: Option<&'p Endings>,
     effort: Effort,
     /// Sets that are worth trying as invariants.
     hints: Vec<Set<'a>>,
@@ -61,14 +61,21 @@ pub(super) struct Calculus<'p, 'a> {
     frames: RefCell<Vec<Frame<'a>>>,
     /// The frames that the answer being computed rests on so far.
     used: Cell<u64>,
-    depth: Cell<usize>,
 }
 
-impl<'p, 'a> Calculus<'p, 'a> {
-    pub fn new(sets: &'a Sets, program: &'p Program<'a>, arguments: &'p [Option<String>], effort: Effort) -> Self {
-        let hints = program.promises.iter().flat_map(|promise| [promise.requires, promise.ensures]).collect();
-        let (known, frames, used, depth) = Default::default();
-        Self { sets, program, arguments, effort, hints, known, frames, used, depth }
+impl<'p, 'l, 'a> Calculus<'p, 'l, 'a> {
+    pub fn new(model: &'p Model<'l, 'a>, endings: &'p Endings, effort: Effort) -> Self {
+        let mut promises: Vec<_> = model.promises.iter().collect();
+        promises.sort_by_key(|(tactic, _)| **tactic);
+        let hints = promises.into_iter().flat_map(|(_, promise)| [promise.requires, promise.ensures]).collect();
+        Self { endings: Some(endings), effort, hints, ..Self::without_induction(model) }
+    }
+
+    /// Just the equations. Each recursion gets the bound that is always right.
+    pub fn without_induction(model: &'p Model<'l, 'a>) -> Self {
+        let (hints, known, frames, used) = Default::default();
+        let (sets, program, effort) = (model.sets, &model.program, Effort::ALL_AT_ONCE);
+        Self { sets, model, program, endings: None, effort, hints, known, frames, used }
     }
 
     /// `wp(s, post)`
@@ -110,8 +117,8 @@ impl<'p, 'a> Calculus<'p, 'a> {
             Step::Fail => self.sets.nothing(),
             Step::Diverge => self.sets.everything_if(side == Side::Partial),
             Step::Unknown(_) => self.sets.everything_if(side == Side::Upper),
-            Step::Rule(rule) if side == Side::Upper => self.program.rules[rule].possible,
-            Step::Rule(rule) => self.program.rules[rule].sure & ends(id),
+            Step::Rule(rule) if side == Side::Upper => self.model.rules[rule].possible,
+            Step::Rule(rule) => self.model.rules[rule].sure & ends(id),
             Step::Sequence(s, t) | Step::Apart(s, t) => both(succeeds(s), || ensures(s, succeeds(t))),
             Step::Choice(s, t) => (succeeds(s) & ends(t)) | (ends(s) & succeeds(t)),
             Step::LeftChoice(s, t) => either(succeeds(s), || ends(s) & succeeds(t)),
@@ -120,7 +127,14 @@ impl<'p, 'a> Calculus<'p, 'a> {
             Step::Fails(s) => self.gives_nothing(s, side),
             Step::Children(Traversal::At(index), s) => succeeds(s).at(index) & ends(id),
             Step::Children(Traversal::One | Traversal::Some, s) => succeeds(s).some_child() & ends(id),
+            Step::Children(Traversal::Unfrozen, s) => self.model.some_unfrozen_child(succeeds(s)) & ends(id),
             Step::Children(Traversal::All, s) => succeeds(s).every_child() & ends(id),
+            // One normal form is enough for `s !`, whatever other ways go round in a cycle.
+            Step::Recur(recursion) if self.program.recursions[recursion].kind == RecursionKind::NormalForms => {
+                let is_founded = side != Side::Upper
+                    && self.endings.is_some_and(|it| it.of_recursion(self.model, recursion).is_some());
+                if is_founded { ends(id) } else { ends(id) & self.gives_something(id, side) }
+            }
             Step::Recur(recursion) => self.recur(recursion, Goal::Succeeds, side),
             Step::Promised(s, promise) => {
                 either(succeeds(s), || self.promised(s, promise, self.sets.everything(), side))
@@ -152,18 +166,21 @@ impl<'p, 'a> Calculus<'p, 'a> {
         }
     }
 
-    fn rule(&self, rule: usize, post: Set<'a>, side: Side) -> Set<'a> {
-        let rule = &self.program.rules[rule];
+    fn rule(&self, number: usize, post: Set<'a>, side: Side) -> Set<'a> {
+        let (rule, ends) =
+            (&self.model.rules[number], || self.endings.is_some_and(|it| it.of_rule(self.model, number)));
         match side {
             Side::Upper => !rule.sure | rule.result.may_build(post),
-            Side::Lower if !rule.ends => !rule.outline,
+            Side::Lower if !ends() => !rule.outline,
             Side::Lower | Side::Partial => !(rule.possible & rule.result.may_build(!post)),
         }
     }
 
     /// What the contract of `s` requires, if it can be proved and gives `post`.
     fn promised(&self, s: StepId, promise: usize, post: Set<'a>, side: Side) -> Set<'a> {
-        let Promise { requires, ensures } = self.program.promises[promise];
+        let Some(&Promise { requires, ensures, may_fail: false }) = self.model.promises.get(&promise) else {
+            return self.sets.nothing();
+        };
         let helps =
             side == Side::Lower && ensures.is_within(post) && requires.is_within(self.must_succeed(s, ensures, side));
         if helps { requires } else { self.sets.nothing() }
@@ -174,20 +191,15 @@ impl<'p, 'a> Calculus<'p, 'a> {
             self.used.set(self.used.get() | rests_on);
             return set;
         }
-        if self.depth.get() >= MOST_DEPTH {
-            self.sets.give_up();
-        }
         if !self.sets.spend() {
             return self.sets.nothing();
         }
         let outer = self.used.take();
-        self.depth.set(self.depth.get() + 1);
-        let set = match goal {
-            Goal::Succeeds => self.equation_for_success(id, side),
-            Goal::Ensures(post) => self.equation_for_results(id, post, side),
-        };
-        let set = set.tidy();
-        self.depth.set(self.depth.get() - 1);
+        let set = self.sets.deeper(|| match goal {
+            Goal::Succeeds => self.equation_for_success(id, side).tidy(),
+            Goal::Ensures(post) => self.equation_for_results(id, post, side).tidy(),
+        });
+        let set = set.unwrap_or(self.sets.nothing());
         let rests_on = self.used.get();
         self.used.set(outer | rests_on);
         if self.sets.is_halted() {

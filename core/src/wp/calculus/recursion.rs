@@ -5,6 +5,7 @@
 //! that is known to hold is still improved by unfolding.
 
 use super::{Calculus, Goal, Key, Side};
+use crate::program::RecursionKind;
 use crate::wp::sets::Set;
 
 /// Each frame is a bit of a word.
@@ -66,10 +67,13 @@ impl Side {
     }
 }
 
-impl<'a> Calculus<'_, 'a> {
+impl<'a> Calculus<'_, '_, 'a> {
     pub(super) fn recur(&self, recursion: usize, goal: Goal<'a>, side: Side) -> Set<'a> {
         // The bound that is always right, and the one that would say most.
         let (safe, bold) = (self.sets.everything_if(side == Side::Upper), self.sets.everything_if(side != Side::Upper));
+        if self.endings.is_none() {
+            return safe;
+        }
         let open: Vec<(usize, Goal<'a>, Set<'a>)> = (self.frames.borrow().iter().enumerate())
             .filter(|(_, frame)| frame.recursion == recursion && frame.side == side)
             .map(|(index, frame)| (index, frame.goal, frame.hypothesis))
@@ -123,7 +127,8 @@ impl<'a> Calculus<'_, 'a> {
     }
 
     fn solve(&self, recursion: usize, goal: Goal<'a>, side: Side, (safe, bold): (Set<'a>, Set<'a>)) -> Set<'a> {
-        let (ends, is_closure) = (self.arguments[recursion].is_some(), self.program.recursions[recursion].is_closure);
+        let ends = self.endings.is_some_and(|endings| endings.of_recursion(self.model, recursion).is_some());
+        let is_closure = self.program.recursions[recursion].kind != RecursionKind::Call;
         let has_induction = match side {
             Side::Lower => ends,
             Side::Upper => !is_closure,

@@ -3,21 +3,27 @@
 //! It covers the set with conjunctions, each made as wide as the set allows, does the same for the complement,
 //! and takes the shorter. Children are described in the same way, with the freedom that their context leaves.
 
+mod grammar;
 mod phrase;
 
 use std::cell::RefCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(super) use grammar::grammar;
 use phrase::Phrase;
 
-use super::sets::{Fact, Question, Set, Sets, Shape};
-use crate::term::{Notation, Style, Term, print};
+use super::model::Model;
+use super::sets::{self, Fact, Question, Set, Sets, Shape};
+use crate::program::is_tuple;
+use crate::term::{Head, Sort, Style, Symbol, Term, print};
 
 /// The most conjunctions in a cover, for a first try and a second.
 const MOST_CONJUNCTIONS: [usize; 2] = [6, 300];
 /// The most facts that are tried as words for a set.
 const MOST_WORDS: usize = 8;
+/// A set that names more roots than this is said root by root.
+const MOST_ROOTS: usize = 40;
 
 /// One thing that a conjunction says.
 #[derive(Clone, Copy)]
@@ -30,17 +36,35 @@ enum Literal<'a> {
     Fact(Set<'a>),
 }
 
-pub(super) struct Describer<'p, 'a> {
+pub(super) struct Describer<'p, 'l, 'a> {
     sets: &'a Sets,
-    notation: &'p Notation,
+    model: &'p Model<'l, 'a>,
     /// The laws that `normal` can name.
-    named: &'p [(String, Set<'a>)],
+    named: Vec<(String, Set<'a>)>,
+    /// Later ones first, as a library's own come after those that it imports.
+    sorts: Vec<(&'l str, Set<'a>)>,
     known: RefCell<FxHashMap<(Set<'a>, Set<'a>), Phrase<'a>>>,
 }
 
-impl<'p, 'a> Describer<'p, 'a> {
-    pub fn new(sets: &'a Sets, notation: &'p Notation, named: &'p [(String, Set<'a>)]) -> Self {
-        Self { sets, notation, named, known: RefCell::default() }
+impl<'p, 'l, 'a> Describer<'p, 'l, 'a> {
+    pub fn new(model: &'p Model<'l, 'a>) -> Self {
+        let sorts = model.visible_sorts().into_iter().rev().collect();
+        Self { sets: model.sets, model, named: model.named.borrow().clone(), sorts, known: RefCell::default() }
+    }
+
+    /// What a predicate says of other terms than those that answers are about does not matter.
+    fn is_empty(&self, set: Set<'a>) -> bool {
+        (set & self.model.domain).is_empty()
+    }
+
+    fn is_within(&self, part: Set<'a>, whole: Set<'a>) -> bool {
+        part == whole || self.is_empty(part & !whole)
+    }
+
+    /// Ends the attempt, for a set that no predicate is known to say.
+    fn unsaid(&self) -> Phrase<'a> {
+        self.sets.give_up();
+        Phrase::constant(self.sets.nothing())
     }
 
     pub fn describe(&self, set: Set<'a>) -> String {
@@ -58,24 +82,35 @@ impl<'p, 'a> Describer<'p, 'a> {
     }
 
     fn cover(&self, least: Set<'a>, most: Set<'a>) -> Phrase<'a> {
-        if least.is_empty() || most.is_full() {
-            return Phrase::constant(self.sets.everything_if(!least.is_empty()));
+        if self.is_empty(least) || self.is_empty(!most) {
+            return Phrase::constant(self.sets.everything_if(!self.is_empty(least)));
+        }
+        if let Some(phrase) = self.by_roots(least, most).or_else(|| Some(!self.by_roots(!most, !least)?)) {
+            return phrase;
         }
         if let Some(known) = self.known.borrow().get(&(least, most)) {
             return known.clone();
         }
         let found = MOST_CONJUNCTIONS.into_iter().find_map(|limit| {
-            let (direct, count) = self.union(least, most, limit).unzip();
+            let (direct, count) = self.sets.venture(|| self.union(least, most, limit)).flatten().unzip();
             let limit = count.map_or(limit, |count| limit.min(2 * count + 2));
-            let opposite = self.union(!most, !least, limit).map(|(phrase, _)| !phrase);
+            let opposite = self.sets.venture(|| self.union(!most, !least, limit)).flatten().map(|(phrase, _)| !phrase);
             direct.into_iter().chain(opposite).min_by_key(Phrase::cost)
         });
-        let Some(phrase) = found else {
-            self.sets.give_up();
-            return Phrase::constant(self.sets.nothing());
-        };
-        self.known.borrow_mut().extend([((least, most), phrase.clone()), ((!most, !least), !phrase.clone())]);
+        let Some(phrase) = found else { return self.unsaid() };
+        let both = [((least, most), phrase.clone()), ((!most, !least), !phrase.clone())];
+        self.known.borrow_mut().extend(both.into_iter().filter(|_| !self.sets.is_halted()));
         phrase
+    }
+
+    /// A cover for each root, if the set has many and no others.
+    fn by_roots(&self, least: Set<'a>, most: Set<'a>) -> Option<Phrase<'a>> {
+        let (shapes, _) =
+            Some(least.roots()).filter(|(shapes, other)| shapes.len() > MOST_ROOTS && other.is_nothing())?;
+        let roots =
+            shapes.into_iter().map(|shape| self.sets.with_root(shape)).filter(|&root| !self.is_empty(least & root));
+        let parts: Vec<_> = roots.map(|root| self.cover(least & root, most & root)).collect();
+        Some(Phrase::any(self.sets.union(parts.iter().map(|part| part.set)), parts))
     }
 
     fn union(&self, least: Set<'a>, most: Set<'a>, limit: usize) -> Option<(Phrase<'a>, usize)> {
@@ -88,19 +123,21 @@ impl<'p, 'a> Describer<'p, 'a> {
     fn conjunctions(&self, least: Set<'a>, most: Set<'a>, limit: usize) -> (Vec<Phrase<'a>>, bool) {
         let (mut parts, mut rest) = (Vec::new(), least);
         let mut words = Vec::new();
-        for word in self.words(least).into_iter().flat_map(|word| [word, !word]) {
-            if word.is_within(most) && !(word & rest).is_empty() {
+        let sorts = self.sorts.iter().map(|(_, sort)| *sort).filter(|&sort| !sort.is_everything());
+        let others = self.words(least).into_iter().filter(|&word| self.can_say(word));
+        for word in sorts.chain(others.flat_map(|word| [word, !word])) {
+            if self.is_within(word, most) && !self.is_empty(word & rest) {
                 words.push(word);
                 rest = rest & !word;
             }
         }
         parts.extend(self.merged(&words));
-        while !rest.is_empty() && parts.len() < limit {
+        while !self.is_empty(rest) && parts.len() < limit {
             let part = self.conjunction(rest, most);
             rest = rest & !part.set;
             parts.push(part);
         }
-        if !rest.is_empty() {
+        if !self.is_empty(rest) {
             return (parts, false);
         }
         let mut by_length: Vec<usize> = (0..parts.len()).collect();
@@ -108,7 +145,7 @@ impl<'p, 'a> Describer<'p, 'a> {
         let mut parts: Vec<_> = parts.into_iter().map(Some).collect();
         for index in by_length {
             let part = parts[index].take();
-            if !least.is_within(self.sets.union(parts.iter().flatten().map(|part| part.set))) {
+            if !self.is_within(least, self.sets.union(parts.iter().flatten().map(|part| part.set))) {
                 parts[index] = part;
             }
         }
@@ -181,10 +218,41 @@ impl<'p, 'a> Describer<'p, 'a> {
         parts
     }
 
+    fn can_say(&self, word: Set<'a>) -> bool {
+        match word.question() {
+            Question::Fact { fact: Fact::Other(text), .. } => text.is_some(),
+            Question::Fact { fact: Fact::Literal(literal), .. } => self.literal(literal).is_some(),
+            _ => true,
+        }
+    }
+
+    fn literal(&self, literal: sets::Literal) -> Option<String> {
+        let set = self.sets.literals(literal);
+        let sort = self.sorts.iter().find(|(_, sort)| self.is_within(set, *sort) && self.is_within(*sort, set));
+        match literal {
+            _ if sort.is_some() => sort.map(|(name, _)| (*name).to_owned()),
+            _ if self.model.definitions.equations.is_sorted() => None,
+            sets::Literal::From(0) => Some("(leaf and is(?n if is_int(?n)))".to_owned()),
+            sets::Literal::From(least) => Some(format!("is(?n if is_int(?n) and ?n >= {least})")),
+            _ => None,
+        }
+    }
+
     /// A fact or `leaf`, or the negation of one.
     fn word(&self, word: Set<'a>) -> Phrase<'a> {
         let (phrase, holds) = match word.question() {
-            Question::Fact { fact: Fact::Test(text), holds, .. } => (Phrase::atom(holds, text.to_string()), holds),
+            Question::Fact { fact: Fact::Other(None), .. } => return self.unsaid(),
+            Question::Fact { fact: Fact::Other(Some(text)), holds, .. } => {
+                match self.model.definitions.names.sort(&text) {
+                    Some(_) if self.model.definitions.equations.is_sorted() => {
+                        (Phrase::sorted(holds, &text, Term::variable(&text)), holds)
+                    }
+                    _ => (Phrase::atom(holds, text.to_string()), holds),
+                }
+            }
+            Question::Fact { fact: Fact::Literal(literal), holds, .. } => {
+                (self.literal(literal).map_or_else(|| self.unsaid(), |text| Phrase::atom(holds, text)), holds)
+            }
             Question::Fact { fact: Fact::SomeChild(inside), holds, .. } => {
                 (self.cover(inside, inside).quantified(holds, "someChild", "everyChild"), holds)
             }
@@ -196,9 +264,10 @@ impl<'p, 'a> Describer<'p, 'a> {
 
     fn somewhere(&self, inside: Set<'a>, holds: Set<'a>) -> Phrase<'a> {
         let phrase = self.cover(inside, inside).quantified(holds, "somewhere", "everywhere");
-        let mut laws: Vec<_> = self.named.iter().filter(|(_, matches)| matches.is_within(inside)).collect();
-        let suffice = |laws: &[&(String, Set<'a>)]| inside.is_within(self.sets.union(laws.iter().map(|law| law.1)));
-        if !suffice(&laws) {
+        let mut laws: Vec<_> = self.named.iter().filter(|(_, matches)| self.is_within(*matches, inside)).collect();
+        let suffice =
+            |laws: &[&(String, Set<'a>)]| self.is_within(inside, self.sets.union(laws.iter().map(|law| law.1)));
+        if !self.model.frozen().is_empty() || !suffice(&laws) {
             return phrase;
         }
         for index in (0..laws.len()).rev() {
@@ -246,7 +315,7 @@ impl<'p, 'a> Describer<'p, 'a> {
             };
             let taken = options.into_iter().filter(|(_, rest)| !rest.is_nothing()).find_map(|(answers, rest)| {
                 let narrowed = so_far & self.all_but(&answers, usize::MAX);
-                (!(narrowed & rest).is_empty()).then_some((answers, narrowed, rest))
+                (!self.is_empty(narrowed & rest)).then_some((answers, narrowed, rest))
             });
             let Some((answers, narrowed, rest)) = taken else { return literals };
             literals.extend(answers);
@@ -261,8 +330,8 @@ impl<'p, 'a> Describer<'p, 'a> {
             let others = self.all_but(&literals, index);
             // A root that follows from the rest still makes it a pattern.
             let is_implied =
-                matches!(literals[index], Literal::Root(_)) && others.is_within(self.set_of(&literals[index]));
-            if !is_implied && others.is_within(most) {
+                matches!(literals[index], Literal::Root(_)) && self.is_within(others, self.set_of(&literals[index]));
+            if !is_implied && self.is_within(others, most) {
                 literals.remove(index);
             }
         }
@@ -271,7 +340,7 @@ impl<'p, 'a> Describer<'p, 'a> {
             let Literal::Child(index, child) = literals[position] else { continue };
             let others = self.all_but(&literals, position);
             let widest = child | !self.sets.union(choices_at(others & !most, index));
-            let useful = choices_at(others & rest, index).into_iter().filter(|choice| choice.is_within(widest));
+            let useful = choices_at(others & rest, index).into_iter().filter(|&choice| self.is_within(choice, widest));
             let phrase = self.cover(child | self.sets.union(useful), widest);
             literals[position] = Literal::Child(index, phrase.set);
             children.push((index, phrase));
@@ -280,7 +349,7 @@ impl<'p, 'a> Describer<'p, 'a> {
         // What holds of one child in particular may be enough of any.
         for (_, phrase) in &children {
             let any = phrase.set.some_child();
-            if any.is_within(most) && !(any & rest & !set).is_empty() && !phrase.set.is_everything() {
+            if self.is_within(any, most) && !self.is_empty(any & rest & !set) && !phrase.set.is_everything() {
                 return phrase.quantified(any, "someChild", "everyChild");
             }
         }
@@ -302,23 +371,68 @@ impl<'p, 'a> Describer<'p, 'a> {
     /// `is(…)` for a root. It takes in the children that are described by a pattern alone.
     fn root(&self, shape: Shape, children: &mut Vec<(usize, Phrase<'a>)>) -> Phrase<'a> {
         let (head, mut set) = (self.sets.head(shape), self.sets.with_root(shape));
-        let show = |term: &Term| print(term, self.notation, Style::Ascii);
-        if let Some(axioms) = head.axioms() {
-            let identity = axioms.identity.as_ref().map(show);
-            let operands = if identity.is_some() { ["x", "y"] } else { ["_", "_"] };
-            let pattern = show(&Term::exactly(head.clone(), operands.into_iter().map(Term::variable).collect()));
-            let condition = identity.map(|identity| format!(" if ?x != ({identity}) and ?y != ({identity})"));
-            return Phrase::atom(set, format!("is({pattern}{})", condition.unwrap_or_default()));
+        let show =
+            |term: &Term| print(&self.with_variables(term, &mut 0), &self.model.definitions.notation, Style::Ascii);
+        let profile = if let Head::Symbol(symbol) = &head { symbol.profile() } else { None };
+        let mut operands: Vec<Term> = match (profile, self.sets.arity(shape)) {
+            (Some(profile), _) => profile.table.domain().map(|kind| self.any_of(kind)).collect(),
+            (None, Some(arity)) => vec![Term::variable("_"); arity],
+            (None, None) => vec![Term::variable("_"); 2],
+        };
+        match (head.axioms(), self.sets.arity(shape)) {
+            // These patterns match terms with other roots too.
+            (Some(axioms), _) if profile.is_some() && (axioms.identity.is_some() || axioms.idem) => {
+                return self.unsaid();
+            }
+            _ if is_tuple(&head) || matches!(&head, Head::Symbol(it) if it.numerals().is_some()) => {
+                return self.unsaid();
+            }
+            (Some(axioms), _) => {
+                let identity = axioms.identity.as_ref().map(show);
+                if identity.is_some() {
+                    operands = ["x", "y"].map(Term::variable).into();
+                }
+                let pattern = show(&Term::exactly(head.clone(), operands.into()));
+                let condition = identity.map(|identity| format!(" if ?x != ({identity}) and ?y != ({identity})"));
+                return Phrase::atom(set, format!("is({pattern}{})", condition.unwrap_or_default()));
+            }
+            (None, None) => {
+                let pattern = Term::exactly(head, [Term::leaf(Head::Run(Symbol::new("_")))].into_iter().collect());
+                return Phrase::matching(set, pattern.clone(), &show(&pattern));
+            }
+            (None, Some(_)) => {}
         }
-        let mut operands = vec![Term::variable("_"); self.sets.arity(shape).unwrap_or_default()];
         children.retain(|(index, child)| {
             let (Some(pattern), Some(operand)) = (child.pattern(), operands.get_mut(*index)) else { return true };
             (*operand, set) = (pattern.clone(), set & child.set.at(*index));
             false
         });
-        let pattern = Term::exactly(head, operands.into());
+        let pattern = self.model.term(&head, operands.into());
         let printed = show(&pattern);
         Phrase::matching(set, pattern, &printed)
+    }
+
+    /// What stands for any term of a kind of a Maude module: a variable named after its sort.
+    fn any_of(&self, kind: Sort) -> Term {
+        let all = self.model.sort(kind.into());
+        let sort = self.sorts.iter().find(|(_, sort)| self.is_within(all, *sort) && self.is_within(*sort, all));
+        Term::variable(sort.map_or(&self.model.definitions.sorts()[kind.into()].name, |(name, _)| name))
+    }
+
+    /// Maude has no `_`, so each of those variables gets a name of its own.
+    fn with_variables(&self, pattern: &Term, count: &mut usize) -> Term {
+        match pattern.head() {
+            _ if !self.model.definitions.equations.is_sorted() || !pattern.has_variables() => pattern.clone(),
+            Head::Variable(sort) => {
+                *count += 1;
+                let range = self.model.definitions.equations.below(Sort::NONE).clone();
+                Term::leaf(Head::Variable(Symbol::ranging_over(&format!("X{count}:{}", sort.name()), range)))
+            }
+            head => Term::exactly(
+                head.clone(),
+                pattern.children().iter().map(|it| self.with_variables(it, count)).collect(),
+            ),
+        }
     }
 }
 

@@ -80,6 +80,13 @@ impl<'a> Phrase<'a> {
         phrase
     }
 
+    /// A sort of a Maude module, which a pattern can say with this variable.
+    pub fn sorted(set: Set<'a>, name: &str, variable: Term) -> Self {
+        let mut phrase = Self::atom(set, name.to_owned());
+        phrase.yes.pattern = Some(variable);
+        phrase
+    }
+
     pub fn text(&self) -> &str {
         &self.yes.text
     }

@@ -1,16 +1,28 @@
-//! Sets of terms: exactly those that the predicate language can describe, with emptiness decided.
+//! Regular sets of terms, closed under the Boolean operations and with emptiness decided.
+//!
+//! They are alternating tree automata (Comon and others, *Tree Automata Techniques and Applications*), whose transitions
+//! are decision diagrams and are worked out only for the roots that are asked about. Where a root can have any number of
+//! children, these form a regular language, as in a hedge automaton.
 
+mod cases;
 mod facts;
 mod search;
+mod sequences;
+mod shapes;
 mod store;
 
 use std::hash::{Hash, Hasher};
 use std::ops::{BitAnd, BitOr, Not};
 use std::rc::Rc;
 
+pub(super) use cases::Case;
 pub(super) use search::Sample;
-use store::{EVERYTHING, Id, NOTHING, Node};
-pub(super) use store::{Halt, Sets, Shape};
+pub(super) use shapes::{Literal, Shape};
+use store::{EVERYTHING, Id, NOTHING, Node, Nonterminal};
+pub(super) use store::{Halt, Sets};
+
+use super::linear::Inequality;
+use crate::term::Term;
 
 /// A set of terms. `==` compares diagrams, and two diagrams may have the same members.
 #[derive(Clone, Copy)]
@@ -42,7 +54,9 @@ pub(super) enum Question<'a> {
 pub(super) enum Fact<'a> {
     SomeChild(Set<'a>),
     Somewhere(Set<'a>),
-    Test(Rc<str>),
+    Literal(Literal),
+    /// A test, a nonterminal or a language of children, with a predicate that says it if there is one.
+    Other(Option<Rc<str>>),
 }
 
 impl Sets {
@@ -74,13 +88,64 @@ impl Sets {
         !self.with_more_children_than(0)
     }
 
+    /// As a row: so many children, each in its set.
+    pub fn children<'a>(&'a self, children: &[Set<'a>]) -> Set<'a> {
+        let each = children.iter().enumerate().rev().map(|(index, child)| child.at(index));
+        each.fold(!self.with_more_children_than(children.len()), |later, child| child & later)
+    }
+
+    /// The terms with this root whose children are in `row`.
+    pub fn node_of<'a>(&'a self, shape: Shape, row: Set<'a>) -> Set<'a> {
+        self.set(self.root_node([(shape, row.id)], NOTHING))
+    }
+
+    /// Just this term, which must not be deep.
+    pub fn only(&self, term: &Term) -> Set<'_> {
+        let children: Vec<Set<'_>> = term.children().iter().map(|child| self.only(child)).collect();
+        self.node_of(self.shape(term.head(), children.len()), self.children(&children))
+    }
+
+    pub fn literals(&self, literal: Literal) -> Set<'_> {
+        self.note(literal);
+        self.set(self.where_fact(store::Fact::Literal(literal)))
+    }
+
+    /// A set that is [defined](Set::define) later, so that its definition can ask for it. `text` is a predicate for it.
+    pub fn nonterminal(&self, text: Option<&str>) -> Set<'_> {
+        self.nonterminals.borrow_mut().push(Nonterminal { text: text.map(Rc::from), definition: None });
+        let number = self.nonterminals.borrow().len() - 1;
+        self.set(self.where_fact(store::Fact::Nonterminal(number)))
+    }
+
+    /// A [test](Self::passing) that holds of a term of `within` just when the integers in it meet the inequality.
+    pub fn meeting(&self, inequality: Inequality, text: &str, within: Set<'_>) -> Set<'_> {
+        let number = self.number_of(store::Fact::Test(text.into(), within.id));
+        self.inequalities.borrow_mut().insert(number, inequality);
+        self.passing(text, within)
+    }
+
+    /// Those that have been made: what each means, the terms that pass it, and the terms that it is about.
+    pub fn inequalities(&self) -> Vec<(Inequality, Set<'_>, Set<'_>)> {
+        let each = |(&number, inequality): (&usize, &Inequality)| {
+            let store::Fact::Test(_, within) = self.fact(number) else { return None };
+            Some((inequality.clone(), self.set(self.fact_node(number, EVERYTHING, NOTHING)), self.set(within)))
+        };
+        self.inequalities.borrow().iter().filter_map(each).collect()
+    }
+
     /// The terms that satisfy the predicate `text`, of which it is only known that they lie `within` a set.
+    /// A text that starts with `#` only tells the test from others.
     pub fn passing(&self, text: &str, within: Set<'_>) -> Set<'_> {
         self.set(self.where_fact(store::Fact::Test(text.into(), within.id)))
     }
 
     pub fn union<'a>(&'a self, sets: impl IntoIterator<Item = Set<'a>>) -> Set<'a> {
-        sets.into_iter().fold(self.nothing(), BitOr::bitor)
+        // In halves, since each step of a fold would copy all the roots so far.
+        let mut sets: Vec<Set<'a>> = sets.into_iter().filter(|set| !set.is_nothing()).collect();
+        while sets.len() > 1 {
+            sets = sets.chunks(2).map(|pair| pair[0] | pair[pair.len() - 1]).collect();
+        }
+        sets.pop().unwrap_or(self.nothing())
     }
 
     pub fn intersection<'a>(&'a self, sets: impl IntoIterator<Item = Set<'a>>) -> Set<'a> {
@@ -101,6 +166,23 @@ impl<'a> Set<'a> {
 
     pub fn sets(self) -> &'a Sets {
         self.sets
+    }
+
+    /// Gives a [nonterminal](Sets::nonterminal) its meaning. That must ask for it again only inside children.
+    pub fn define(self, definition: Self) {
+        if let Node::Fact { fact, .. } = *self.sets.node(self.id)
+            && let store::Fact::Nonterminal(number) = self.sets.fact(fact)
+            && !self.sets.is_halted()
+        {
+            self.sets.nonterminals.borrow_mut()[number].definition = Some(definition.id);
+        }
+    }
+
+    /// The same set, which is said with the predicate `text` until something looks into it.
+    pub fn called(self, text: &str) -> Self {
+        let named = self.sets.nonterminal(Some(text));
+        named.define(self);
+        named
     }
 
     /// The terms whose child `index` is there and is in this set.
@@ -132,6 +214,11 @@ impl<'a> Set<'a> {
         }
     }
 
+    /// The same, without looking for an older set that means it.
+    pub fn anywhere(self) -> Self {
+        self.with(self.sets.where_fact(store::Fact::Somewhere(self.id)))
+    }
+
     pub fn everywhere(self) -> Self {
         !(!self).somewhere()
     }
@@ -152,8 +239,14 @@ impl<'a> Set<'a> {
         self.sets.summary(self.sets.unfold(self.id)).facts & store::TEST != 0
     }
 
+    /// Whether a row asks about children without saying which.
     pub fn asks_of_some_child(self) -> bool {
-        self.sets.summary(self.id).facts & store::SOME_CHILD != 0
+        self.sets.summary(self.id).facts & (store::SOME_CHILD | store::SEQUENCE) != 0
+    }
+
+    /// What a row asks of a term that is no literal.
+    pub fn without_literals(self) -> Self {
+        self.with(self.sets.without_literals(self.id))
     }
 
     /// What it asks of the children of a term with this root.
@@ -187,7 +280,12 @@ impl<'a> Set<'a> {
                 fact: match self.sets.fact(*fact) {
                     store::Fact::SomeChild(inside) => Fact::SomeChild(self.with(inside)),
                     store::Fact::Somewhere(inside) => Fact::Somewhere(self.with(inside)),
-                    store::Fact::Test(text, _) => Fact::Test(text),
+                    store::Fact::Literal(literal) => Fact::Literal(literal),
+                    store::Fact::Test(text, _) => Fact::Other(Some(text).filter(|text| !text.starts_with('#'))),
+                    store::Fact::Nonterminal(number) => {
+                        Fact::Other(self.sets.nonterminals.borrow()[number].text.clone())
+                    }
+                    store::Fact::Children(_) => Fact::Other(None),
                 },
                 holds: self.with(self.sets.fact_node(*fact, EVERYTHING, NOTHING)),
                 yes: self.with(*yes),

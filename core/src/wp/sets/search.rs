@@ -1,14 +1,17 @@
 //! Decides whether a set is empty, by looking for a member from the root down.
 //!
 //! Only finitely many sets can come up, and a smallest member never needs a member of the same set inside it.
-//! Tests are taken to be independent, so with them a set may seem to have a member that it has not.
+//! Tests other than inequalities are taken to be independent, so with them a set may seem to have a member that it has not.
 
 use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::store::{EVERYTHING, Fact, Id, NOTHING, Node, Sets, Shape};
+use super::shapes::Shape;
+use super::store::{EVERYTHING, Id, NOTHING, Node, Sets};
+use crate::wp::linear::{Inequality, is_feasible};
 
 /// The search recurses once for each set that it is inside of.
 const MOST_DEPTH: usize = 2000;
@@ -16,8 +19,7 @@ const MOST_DEPTH: usize = 2000;
 /// A member of a set.
 #[derive(Debug)]
 pub(in crate::wp) struct Sample {
-    /// `None` for any symbol that the set does not name.
-    pub shape: Option<Shape>,
+    pub shape: Shape,
     pub children: Vec<Rc<Sample>>,
 }
 
@@ -75,7 +77,7 @@ impl Sets {
         findings.borrow_mut().insert(id, Finding::Pending(place));
         let outer = earliest.replace(place);
         depth.set(depth.get() + 1);
-        let sample = self.search_roots(self.unfold(id)).filter(|_| !self.is_halted());
+        let sample = self.search_roots(id).filter(|_| !self.is_halted());
         depth.set(depth.get() - 1);
         let (mut findings, mut trail) = (findings.borrow_mut(), trail.borrow_mut());
         if sample.is_some() || self.is_halted() {
@@ -91,23 +93,38 @@ impl Sets {
         sample
     }
 
+    /// A root for each way in which the set can treat one, those with few children first.
+    pub(super) fn candidates(&self, id: Id) -> Vec<Shape> {
+        let (named, other) = self.roots(id);
+        let mut shapes = match self.signature() {
+            _ if other == NOTHING => {
+                named.into_iter().filter(|it| self.signature().is_none_or(|all| all.contains(it))).collect()
+            }
+            Some(signature) => return signature.to_vec(),
+            None => {
+                let mut shapes = self.representatives();
+                shapes.extend_from_slice(&self.mentioned_roots(id));
+                shapes
+            }
+        };
+        let mut seen = FxHashSet::default();
+        shapes.retain(|shape| seen.insert(*shape));
+        shapes.sort_by_key(|&shape| self.arity(shape).unwrap_or(usize::MAX));
+        shapes
+    }
+
     /// Tries roots with few children first, so that samples are small.
     fn search_roots(&self, id: Id) -> Option<Rc<Sample>> {
-        let (named, other) = self.roots(id);
-        let mut roots: Vec<(Option<Shape>, Option<usize>)> =
-            self.signature().unwrap_or(&named).iter().map(|&shape| (Some(shape), self.arity(shape))).collect();
-        if self.signature().is_none() && other != NOTHING {
-            roots.extend([(None, Some(0)), (None, None)]);
-            roots.sort_by_key(|&(shape, arity)| (arity.unwrap_or(usize::MAX), shape));
-        }
-        roots.into_iter().find_map(|(shape, arity)| {
-            let row = shape.map_or(other, |shape| self.case(id, shape));
-            let children = match arity {
-                Some(arity) => self.search_children(row, arity),
-                None => self.search_any_number(row, if shape.is_some() { 2 } else { 1 }),
-            };
-            Some(Rc::new(Sample { shape, children: children? }))
-        })
+        let (candidates, unnamed) = (self.candidates(id), self.unnamed());
+        let row = |shape| self.and(self.row(id, shape), self.canonical(shape));
+        let name = candidates.contains(&unnamed).then(|| self.search_children(row(unnamed), 0)).flatten();
+        let (shape, children) = name.map(|none| (unnamed, none)).or_else(|| {
+            candidates.into_iter().find_map(|shape| match self.arity(shape) {
+                Some(arity) => Some((shape, self.search_children(row(shape), arity)?)),
+                None => Some((shape, self.search_sequence(self.forget_tests(row(shape)))?)),
+            })
+        })?;
+        Some(Rc::new(Sample { shape, children }))
     }
 
     fn search_children(&self, row: Id, arity: usize) -> Option<Children> {
@@ -120,7 +137,9 @@ impl Sets {
         if row == NOTHING || !tried.insert(row) {
             return None;
         }
-        let Node::Child { index, parts, .. } = &*self.node(row) else { return Some(()) };
+        let Node::Child { index, parts, .. } = &*self.node(row) else {
+            return self.can_pass(row, &mut Vec::new()).then_some(());
+        };
         parts.iter().filter(|part| part.1 != NOTHING).find_map(|&(child, rest)| {
             let sample = self.sample(child)?;
             self.search_row(rest, chosen, tried)?;
@@ -129,39 +148,36 @@ impl Sets {
         })
     }
 
-    fn search_any_number(&self, row: Id, fewest: usize) -> Option<Children> {
-        let width = self.summary(row).width.max(fewest);
-        let few = (fewest..=width).find_map(|arity| self.search_children(row, arity));
-        few.or_else(|| self.search_wide(row, &mut vec![EVERYTHING; width], width, EVERYTHING))
+    /// Whether the tests of a row can come out right together, given some inequalities.
+    pub(super) fn can_pass(&self, tests: Id, given: &mut Vec<Inequality>) -> bool {
+        let Node::Fact { fact, yes, no } = *self.node(tests) else { return tests != NOTHING && is_feasible(given) };
+        let meaning = self.inequalities.borrow().get(&fact).cloned();
+        let mut follow = |rest: Id, answer: Option<Inequality>| {
+            let known = given.len();
+            given.extend(answer);
+            let passes = rest != NOTHING && (!self.spend() || self.can_pass(rest, given));
+            given.truncate(known);
+            passes
+        };
+        follow(yes, meaning.clone()) || follow(no, meaning.map(Inequality::negated))
     }
 
-    /// With more children than the diagram names, each "some child" can have a child of its own.
-    /// `wanted` has a set for each child so far, and every child must also be in `every`.
-    fn search_wide(&self, row: Id, wanted: &mut Vec<Id>, width: usize, every: Id) -> Option<Children> {
-        if row == NOTHING || !self.spend() {
-            return None;
-        }
-        let children: Children =
-            wanted.iter().map(|&child| self.sample(self.and(child, every))).collect::<Option<_>>()?;
-        match &*self.node(row) {
-            Node::Child { index, parts, .. } if *index < width => {
-                let found = parts.iter().find_map(|&(child, rest)| {
-                    wanted[*index] = child;
-                    self.search_wide(rest, wanted, width, every)
-                });
-                wanted[*index] = EVERYTHING;
-                found
+    /// A shortest list of children.
+    fn search_sequence(&self, row: Id) -> Option<Children> {
+        let (mut seen, mut pending) = (FxHashSet::from_iter([NOTHING, row]), VecDeque::from([(row, Children::new())]));
+        while let Some((row, before)) = pending.pop_front().filter(|_| self.spend()) {
+            if self.accepts_none(row) {
+                return Some(before);
             }
-            Node::Fact { fact, yes, no } => match self.fact(*fact) {
-                Fact::SomeChild(inside) => {
-                    wanted.push(inside);
-                    let with = self.search_wide(*yes, wanted, width, every);
-                    wanted.pop();
-                    with.or_else(|| self.search_wide(*no, wanted, width, self.and(every, self.not(inside))))
+            for &(child, rest) in self.derive(row).iter() {
+                if !seen.contains(&rest)
+                    && let Some(sample) = self.sample(child)
+                {
+                    seen.insert(rest);
+                    pending.push_back((rest, before.iter().cloned().chain([sample]).collect()));
                 }
-                _ => [*yes, *no].into_iter().find_map(|rest| self.search_wide(rest, wanted, width, every)),
-            },
-            _ => Some(children),
+            }
         }
+        None
     }
 }

@@ -1,16 +1,20 @@
 //! The decision diagrams behind sets of terms, and their Boolean operations.
 //!
 //! A diagram asks about the root, then about each child in order, then about [`Fact`]s. Equal diagrams are one node.
+//! One that does not ask about the root is a *row*, and can be read as a set of lists of children.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::search::Search;
+use super::sequences::{Automaton, Moves, Sequence};
+use super::shapes::{Literal, Shape, Shapes};
 use crate::budget::{Meter, Stop};
-use crate::term::Head;
+use crate::wp::linear::Inequality;
 
 pub(super) type Id = u32;
 pub(super) const NOTHING: Id = 0;
@@ -19,10 +23,6 @@ pub(super) const EVERYTHING: Id = 1;
 /// Operations recurse along a diagram, so a longer one ends the attempt.
 const MOST_HEIGHT: u32 = 3000;
 
-/// A root symbol with its number of children. An associative operator is one shape for every number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(in crate::wp) struct Shape(usize);
-
 /// Something about a term that its root and a fixed number of children do not tell.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Fact {
@@ -30,21 +30,28 @@ pub(super) enum Fact {
     Somewhere(Id),
     /// A predicate that is not looked into. It holds only within the given set.
     Test(Rc<str>, Id),
+    /// The term is of the [`Nonterminal`] with this number.
+    Nonterminal(usize),
+    Literal(Literal),
+    Children(Sequence),
 }
 
-impl Fact {
-    fn bit(&self) -> u8 {
-        match self {
-            Self::SomeChild(_) => SOME_CHILD,
-            Self::Somewhere(_) => SOMEWHERE,
-            Self::Test(..) => TEST,
-        }
-    }
+/// A named set, whose definition may ask for it again in a child. So it is a state of a tree automaton.
+#[derive(Clone)]
+pub(super) struct Nonterminal {
+    /// A predicate that says it, if there is one.
+    pub text: Option<Rc<str>>,
+    pub definition: Option<Id>,
 }
 
 pub(super) const SOME_CHILD: u8 = 1;
 pub(super) const SOMEWHERE: u8 = 2;
 pub(super) const TEST: u8 = 4;
+pub(super) const NONTERMINAL: u8 = 8;
+pub(super) const LITERAL: u8 = 16;
+pub(super) const SEQUENCE: u8 = 32;
+/// Not a kind of fact: that the answer may depend on the order of the children.
+pub(super) const ORDER: u8 = 64;
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(super) enum Node {
@@ -73,7 +80,7 @@ pub(super) struct Summary {
     pub facts: u8,
     /// One more than the last child that it asks about.
     pub width: usize,
-    height: u32,
+    pub height: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -87,6 +94,13 @@ pub(super) enum Operation {
     Unfold,
     Somewhere,
     ForgetTests,
+    Row(Shape),
+    Resolve(Shape),
+    NoLiteral,
+    /// From this child on, of so many.
+    Expand(usize, usize),
+    Canonical(Shape),
+    Prune,
 }
 
 /// Why an attempt was given up.
@@ -109,12 +123,19 @@ impl Halt {
 pub(in crate::wp) struct Sets {
     nodes: RefCell<IndexSet<Rc<Node>, FxBuildHasher>>,
     summaries: RefCell<Vec<Summary>>,
-    shapes: RefCell<IndexSet<(Head, Option<usize>), FxBuildHasher>>,
+    pub(super) shapes: RefCell<Shapes>,
     facts: RefCell<IndexSet<Fact, FxBuildHasher>>,
+    pub(super) nonterminals: RefCell<Vec<Nonterminal>>,
+    /// What some tests mean, by the number of the fact.
+    pub(super) inequalities: RefCell<BTreeMap<usize, Inequality>>,
+    pub(super) automata: RefCell<IndexSet<Rc<Automaton>, FxBuildHasher>>,
+    pub(super) derivatives: RefCell<FxHashMap<Id, Moves>>,
+    pub(super) mentioned: RefCell<FxHashMap<Id, Rc<[Shape]>>>,
     known: RefCell<FxHashMap<(Operation, Id), Id>>,
     pub(super) search: Search,
     pub meter: RefCell<Meter>,
     fuel: Cell<u64>,
+    depth: Cell<usize>,
     halt: Cell<Option<Halt>>,
 }
 
@@ -125,10 +146,16 @@ impl Sets {
             summaries: RefCell::new(vec![Summary::default(); 2]),
             shapes: RefCell::default(),
             facts: RefCell::default(),
+            nonterminals: RefCell::default(),
+            inequalities: RefCell::default(),
+            automata: RefCell::default(),
+            derivatives: RefCell::default(),
+            mentioned: RefCell::default(),
             known: RefCell::default(),
             search: Search::default(),
             meter: RefCell::new(meter),
             fuel: Cell::new(0),
+            depth: Cell::new(0),
             halt: Cell::new(Some(Halt::TooLarge)),
         }
     }
@@ -179,29 +206,25 @@ impl Sets {
         self.spend()
     }
 
+    /// Runs one more level of a recursion that nothing else limits, unless that is too deep for the stack.
+    pub fn deeper<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        const MOST_DEPTH: usize = 4000;
+        if self.depth.get() >= MOST_DEPTH {
+            self.give_up();
+            return None;
+        }
+        self.depth.set(self.depth.get() + 1);
+        let value = work();
+        self.depth.set(self.depth.get() - 1);
+        Some(value)
+    }
+
     pub fn give_up(&self) {
         self.halt.set(self.halt.get().or(Some(Halt::TooLarge)));
     }
 
     pub fn is_halted(&self) -> bool {
         self.halt.get().is_some()
-    }
-
-    pub fn shape(&self, head: &Head, children: usize) -> Shape {
-        let is_flat = head.axioms().is_some_and(|axioms| axioms.assoc);
-        Shape(self.shapes.borrow_mut().insert_full((head.clone(), (!is_flat).then_some(children))).0)
-    }
-
-    pub fn shapes(&self) -> Vec<Shape> {
-        (0..self.shapes.borrow().len()).map(Shape).collect()
-    }
-
-    pub fn head(&self, shape: Shape) -> Head {
-        self.shapes.borrow()[shape.0].0.clone()
-    }
-
-    pub fn arity(&self, shape: Shape) -> Option<usize> {
-        self.shapes.borrow()[shape.0].1
     }
 
     pub(super) fn node(&self, id: Id) -> Rc<Node> {
@@ -241,12 +264,21 @@ impl Sets {
             Node::Child { index, parts, absent } => {
                 parts.iter().chain([&(NOTHING, *absent)]).for_each(|&(child, rest)| include(rest, child));
                 summary.width = summary.width.max(index.saturating_add(1));
+                summary.facts |= if parts.len() > 1 { ORDER } else { 0 };
             }
             Node::Fact { fact, yes, no } => {
-                let fact = self.fact(*fact);
-                let (Fact::SomeChild(inside) | Fact::Somewhere(inside) | Fact::Test(_, inside)) = fact;
+                let (inside, kind) = match self.fact(*fact) {
+                    Fact::SomeChild(inside) => (inside, SOME_CHILD),
+                    Fact::Somewhere(inside) => (inside, SOMEWHERE),
+                    Fact::Test(_, inside) => (inside, TEST),
+                    Fact::Nonterminal(_) => (NOTHING, NONTERMINAL),
+                    Fact::Literal(_) => (NOTHING, LITERAL),
+                    Fact::Children(sequence) => {
+                        (self.highest_in(sequence), SEQUENCE | if self.is_symmetric(sequence) { 0 } else { ORDER })
+                    }
+                };
                 [*yes, *no].into_iter().for_each(|next| include(next, inside));
-                summary.facts |= fact.bit();
+                summary.facts |= kind;
             }
         }
         if summary.height > MOST_HEIGHT || summary.width > MOST_HEIGHT as usize {
@@ -272,8 +304,8 @@ impl Sets {
     }
 
     pub(super) fn root_node(&self, cases: impl IntoIterator<Item = (Shape, Id)>, other: Id) -> Id {
-        let fitted = cases.into_iter().map(|(shape, row)| (shape, self.fit(row, self.arity(shape))));
-        let cases: Vec<_> = fitted.filter(|&(shape, row)| row != self.fit(other, self.arity(shape))).collect();
+        let fitted = cases.into_iter().map(|(shape, row)| (shape, self.fit_to(row, shape)));
+        let cases: Vec<_> = fitted.filter(|&(shape, row)| row != self.fit_to(other, shape)).collect();
         if cases.is_empty() { other } else { self.intern(Node::Root { cases, other }) }
     }
 
@@ -302,9 +334,12 @@ impl Sets {
         if yes == no { yes } else { self.intern(Node::Fact { fact, yes, no }) }
     }
 
+    pub(super) fn number_of(&self, fact: Fact) -> usize {
+        self.facts.borrow_mut().insert_full(fact).0
+    }
+
     pub(super) fn where_fact(&self, fact: Fact) -> Id {
-        let fact = self.facts.borrow_mut().insert_full(fact).0;
-        self.fact_node(fact, EVERYTHING, NOTHING)
+        self.fact_node(self.number_of(fact), EVERYTHING, NOTHING)
     }
 
     pub(super) fn where_root(&self, shape: Shape) -> Id {
@@ -320,9 +355,9 @@ impl Sets {
         match &*self.node(id) {
             Node::Root { cases, other } => match cases.binary_search_by_key(&shape, |case| case.0) {
                 Ok(found) => cases[found].1,
-                Err(_) => self.fit(*other, self.arity(shape)),
+                Err(_) => self.fit_to(*other, shape),
             },
-            _ => self.fit(id, self.arity(shape)),
+            _ => self.fit_to(id, shape),
         }
     }
 
@@ -332,6 +367,10 @@ impl Sets {
             Node::Root { cases, other } => (cases.iter().map(|case| case.0).collect(), *other),
             _ => (Vec::new(), id),
         }
+    }
+
+    fn other(&self, id: Id) -> Id {
+        if let Node::Root { other, .. } = &*self.node(id) { *other } else { id }
     }
 
     /// Applies `change` to what follows each answer to the first question. It must not ask an earlier question.
@@ -366,6 +405,15 @@ impl Sets {
         }
     }
 
+    pub(super) fn choose(&self, question: Id, yes: Id, no: Id) -> Id {
+        match (yes, no) {
+            (_, NOTHING) => self.and(question, yes),
+            (NOTHING, _) => self.and(self.not(question), no),
+            (EVERYTHING, _) => self.or(question, no),
+            _ => self.or(self.and(question, yes), self.and(self.not(question), no)),
+        }
+    }
+
     pub(super) fn and(&self, a: Id, b: Id) -> Id {
         match (a.min(b), a.max(b)) {
             (NOTHING, _) => NOTHING,
@@ -384,8 +432,14 @@ impl Sets {
         };
         match (&*self.node(a), &*self.node(b)) {
             (Node::Root { .. }, _) | (_, Node::Root { .. }) => {
-                let ((mut shapes, left), (more, right)) = (self.roots(a), self.roots(b));
-                shapes.extend(more);
+                let (left, right) = (self.other(a), self.other(b));
+                // Where one side has no other root, the roots that only the other side names do not matter.
+                let mut shapes = match (left, right) {
+                    (NOTHING, NOTHING) => std::cmp::min_by_key(self.roots(a).0, self.roots(b).0, Vec::len),
+                    (NOTHING, _) => self.roots(a).0,
+                    (_, NOTHING) => self.roots(b).0,
+                    _ => [self.roots(a).0, self.roots(b).0].concat(),
+                };
                 shapes.sort_unstable();
                 shapes.dedup();
                 let both = |shape| (shape, self.and(self.case(a, shape), self.case(b, shape)));
