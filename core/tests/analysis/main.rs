@@ -11,6 +11,9 @@ mod support;
 
 mod contracts;
 mod generate;
+mod languages;
 mod paper;
+mod passes;
+mod proofs;
 mod soundness;
 mod worked;

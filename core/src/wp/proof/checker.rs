@@ -51,8 +51,8 @@ impl<'a> Certificate<'a> {
 
 /// One run of a body, or of the whole step.
 struct Unfolding<'a> {
-    /// `None` for the whole step.
-    triple: Option<Triple<'a>>,
+    /// The number of its triple and what that is about. `None` for the whole step.
+    triple: Option<(usize, Callee)>,
     coverage: Coverage<'a>,
     /// The unfoldings that it calls.
     calls: Vec<usize>,
@@ -136,7 +136,7 @@ pub(in crate::wp) fn check<'a>(
     let mut unfoldings = vec![Unfolding { triple: None, coverage: image.coverage.take(), calls: checker.calls.take() }];
     loop {
         let next = checker.used.borrow().get_index(unfoldings.len() - 1).copied();
-        let Some(triple) = next.map(|number| certificate.triples[number]) else { break };
+        let Some((number, triple)) = next.map(|number| (number, certificate.triples[number])) else { break };
         let image = Image::new(context, &checker);
         let (found, claimed) = (image.of_body(triple.callee, triple.requires), triple.outcome);
         let terms = triple.requires & triple.callee.known(model);
@@ -147,7 +147,7 @@ pub(in crate::wp) fn check<'a>(
             return None;
         }
         unfoldings.push(Unfolding {
-            triple: Some(triple),
+            triple: Some((number, triple.callee)),
             coverage: image.coverage.take(),
             calls: checker.calls.take(),
         });
@@ -172,6 +172,12 @@ impl<'a> Checked<'a> {
         all
     }
 
+    /// The numbers of the triples that it rests on.
+    #[cfg(test)]
+    pub fn triples(&self) -> Vec<usize> {
+        self.unfoldings.iter().filter_map(|unfolding| Some(unfolding.triple?.0)).collect()
+    }
+
     /// All that may happen in a run.
     pub fn coverage(&self) -> Coverage<'a> {
         self.coverage_of(0..self.unfoldings.len())
@@ -181,7 +187,7 @@ impl<'a> Checked<'a> {
     fn cycles(&self) -> Vec<(usize, Coverage<'a>)> {
         let mut cycles = indexmap::IndexMap::<usize, IndexSet<usize, FxBuildHasher>>::new();
         for (number, unfolding) in self.unfoldings.iter().enumerate() {
-            if let Some(Triple { callee: Callee::Recursion(recursion), .. }) = unfolding.triple
+            if let Some((_, Callee::Recursion(recursion))) = unfolding.triple
                 && !cycles.get(&recursion).is_some_and(|known| known.contains(&number))
                 && let Some(reached) = Some(self.after(number)).filter(|reached| reached.contains(&number))
             {

@@ -9,6 +9,9 @@ mod completion;
 
 mod inference;
 
+#[cfg(test)]
+mod tests;
+
 pub(super) use abstraction::Precision;
 pub(super) use checker::{Checked, Gap, Theorem, check};
 pub(super) use inference::infer;
