@@ -170,13 +170,8 @@ impl<'l, 'a> Solver<'l, 'a> {
         lemmas: &[Theorem<'a>],
     ) -> Option<Result<Theorem<'a>, Gap<'a>>> {
         let context = Context::new(&self.model, true);
-        let t0 = std::time::Instant::now();
-        let checked =
-            self.checked(&context, step, self.compute(|| promise.requires & self.model.domain)?, precision, lemmas);
-        if std::env::var_os("UDBG").is_some() {
-            eprintln!("prove {precision:?} {} {:?}", checked.is_some(), t0.elapsed());
-        }
-        let checked = checked?;
+        let terms = self.compute(|| promise.requires & self.model.domain)?;
+        let checked = self.checked(&context, step, terms, precision, lemmas)?;
         let ends = |callee, coverage: &_| self.endings.given(&self.model, callee, coverage);
         self.attempt(precision.fuel, || checked.conclude(&context, promise, ends))
     }
