@@ -76,11 +76,17 @@ fn accented(c: char) -> Option<String> {
         [relation, '\u{338}'] => Some(format!("$\\not{}$", sign(relation)?)),
         [greek, '\u{301}'] if let Some(letter) = sign(greek) => Some(format!("$\\acute{letter}$")),
         [letter, ref marks @ ..] if !marks.is_empty() && sign(letter).is_none() => {
-            let is_dotless = letter == 'i' && marks[0] < '\u{316}';
-            marks.iter().try_fold(if is_dotless { r"\i".to_owned() } else { glyph(letter)? }, |inner, mark| {
-                let (_, accent) = ACCENTS.iter().find(|(known, _)| known == mark)?;
-                Some(format!("{{{accent}{{{inner}}}}}"))
-            })
+            let command = |mark: char| ACCENTS.iter().find(|(known, _)| *known == mark).map(|(_, command)| command);
+            // TeX cannot put one accent on another.
+            let (above, below): (Vec<char>, Vec<char>) = marks.iter().partition(|mark| **mark < '\u{316}');
+            let base = if letter == 'i' && !above.is_empty() { r"\i".to_owned() } else { glyph(letter)? };
+            match (above.as_slice(), below.as_slice()) {
+                (&[mark], []) | ([], &[mark]) => Some(format!("{{{}{{{base}}}}}", command(mark)?)),
+                (&[above], &[below]) => {
+                    Some(format!("{{{}{{\\relax{{{}{{{base}}}}}}}}}", command(below)?, command(above)?))
+                }
+                _ => None,
+            }
         }
         _ => None,
     }

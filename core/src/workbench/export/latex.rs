@@ -13,7 +13,7 @@ const PREAMBLE: &str = r"\documentclass[a4paper,11pt]{article}
 % pdfTeX has no glyphs for other scripts, and prints the code point instead.
 \ifPDFTeX\newcommand{\foreign}[2]{{\scriptsize U+#1}}\else\newcommand{\foreign}[2]{#2}\fi
 % The base fonts have no ogonek and no stroke.
-\newcommand{\ogonek}[1]{\leavevmode{\ooalign{#1\crcr\hidewidth\lower.1ex\hbox{\rlap{\kern-.3em\raise-.45ex\hbox{\normalfont\tiny c}}}}}}
+\newcommand{\ogonek}[1]{\leavevmode{\ooalign{#1\crcr\hidewidth\lower.1ex\hbox{\rlap{\kern-.3em\raise-.3ex\hbox{\normalfont\tiny c}}}}}}
 \newcommand{\stroked}[2]{\leavevmode\rlap{\kern#1\raise.5ex\hbox{\normalfont-}}#2}
 \newcommand{\code}[1]{{\ttfamily\frenchspacing\chardef\_=95 \chardef\{=123 \chardef\}=125 #1}}
 \newcommand{\codeline}[2]{\par{\parskip=0pt \leftskip=2em \small\ttfamily\hangindent=\dimexpr#1\fontdimen2\font+2em\relax
