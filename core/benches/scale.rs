@@ -32,6 +32,9 @@ const LIBRARY: &str = r#"Library(format: 1, name: "scale",
 const CLOCK: &str = "mod CLOCK is protecting NAT . sort Clock . op at : Nat Nat -> Clock . op stop : Nat -> Clock .
     vars M N : Nat . rl at(M, N) => at(N, (M + N) rem 1000003) . endm";
 
+const STACK: &str = "mod STACK is protecting NAT . sort S . op z : -> S . ops c n : S Nat -> S .
+    var T : S . var K : Nat . rl n(T, s K) => n(c(T, K), K) . endm";
+
 fn maude(text: &str, budget: &Budget) -> Result<(), Error> {
     File::from_text(text, "scale.maude", budget)?.run(budget, |_| ControlFlow::Continue(()));
     Ok(())
@@ -108,6 +111,9 @@ fn sizes(library: &Library) -> Result<bool, Error> {
         & growth("repeat(!topDown), 60,000 steps", 60_000, |size| rewrite("repeat(!topDown(zero))", wide(0..size)))?
         & growth("repeat, building a term in 500,000 rounds", 500_000, |size| {
             rewrite("repeat(push)", format!("n(z, {size})"))
+        })?
+        & growth("search, building a term in 200,000 rounds", 200_000, |size| {
+            maude(&format!("{STACK} search n(z, {size}) =>! n(T, 1) ."), &budget)
         })?
         & growth("replay of 60,000 steps", 60_000, replay)?)
 }

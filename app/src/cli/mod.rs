@@ -81,15 +81,24 @@ pub fn main() -> ExitCode {
     let result = match &arguments.command {
         // Windows must be opened on the main thread.
         None => crate::editor::run(arguments.file.clone()).map(|()| Exit::Yes).map_err(Failure::Other),
-        Some(command) => std::thread::scope(|scope| {
-            let engine = std::thread::Builder::new().stack_size(crate::ENGINE_STACK);
-            let running = engine.spawn_scoped(scope, || run(command, &mut console))?;
-            running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        }),
+        Some(command) => {
+            // Under a tight limit on memory there is no room for the large stack, which few inputs need.
+            let stacks = [crate::ENGINE_STACK, crate::ENGINE_STACK / 4, crate::ENGINE_STACK / 8];
+            let result = stacks.into_iter().find_map(|bytes| on_stack(bytes, || run(command, &mut console)));
+            result.unwrap_or(Err(Stop::Memory.into()))
+        }
     };
     let exit =
         result.and_then(|exit| Ok(console.finish().map(|()| exit)?)).unwrap_or_else(|failure| console.report(&failure));
     ExitCode::from(exit.code())
+}
+
+/// `None` if the thread cannot be started.
+fn on_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> Option<T> {
+    std::thread::scope(|scope| {
+        let running = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, work).ok()?;
+        Some(running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
 }
 
 fn run(command: &Command, console: &mut Console) -> Result<Exit, Failure> {

@@ -21,6 +21,7 @@ pub(crate) struct Places {
 }
 
 impl Places {
+    /// Unless it `enters_frozen`, it is for rules, and also passes over the subterms in which none can match.
     pub fn new(root: &Term, enters_frozen: bool) -> Self {
         Self { found: vec![Place { term: root.clone(), parent: 0, index: 0 }], expanded: 0, visited: 0, enters_frozen }
     }
@@ -38,7 +39,7 @@ impl Places {
             let profile = term.symbol().and_then(Symbol::profile).filter(|_| !self.enters_frozen);
             meter.charge(1 + children.len())?;
             for (index, child) in children.iter().enumerate() {
-                if child.size() == 1 && !wanted(child) {
+                if (child.size() == 1 && !wanted(child)) || !(self.enters_frozen || child.may_hold_redex()) {
                     continue;
                 }
                 let is_repeat = is_comm && index > 0 && children[index - 1] == *child;

@@ -132,12 +132,13 @@ struct Node {
 
 const HAS_VARIABLE: u64 = 1;
 const HAS_EVAL: u64 = 2;
+const MAY_HOLD_REDEX: u64 = 16;
 /// The flags that a term has if one of its children does.
-const INHERITED: u64 = HAS_VARIABLE | HAS_EVAL;
+const INHERITED: u64 = HAS_VARIABLE | HAS_EVAL | MAY_HOLD_REDEX;
 const IS_PENDING: u64 = 4;
 /// Its two children are not its own, but a flat term and the [`Gaps`] in that.
 const IS_REMAINDER: u64 = 8;
-const SORT_SHIFT: u32 = 4;
+const SORT_SHIFT: u32 = 5;
 const SIZE_SHIFT: u32 = SORT_SHIFT + Sort::BITS;
 const MOST_SIZE: u64 = u64::MAX >> SIZE_SHIFT;
 const SORT_MASK: u64 = ((1 << Sort::BITS) - 1) << SORT_SHIFT;
@@ -194,6 +195,7 @@ impl Term {
         match &head {
             Head::Symbol(symbol) if let Some(profile) = symbol.profile() => {
                 flags = u64::from(profile.table.sort_of(operands).0) << SORT_SHIFT;
+                flags |= if profile.is_near_redex { MAY_HOLD_REDEX } else { 0 };
                 is_multiset = symbol.axioms().assoc && symbol.axioms().comm;
             }
             Head::Symbol(symbol) if symbol.builtin() == Some(Builtin::Eval) && operands.len() == 1 => flags = HAS_EVAL,
@@ -236,7 +238,8 @@ impl Term {
         let size = self.size() - removed().map(Self::size).sum::<u64>();
         let whole = if self.0.summary & IS_REMAINDER == 0 { self } else { &self.0.children[0] };
         let children = Children::from_buf([whole.clone(), Self::leaf(Head::Gaps(Arc::new(Gaps::new(gaps))))]);
-        let summary = size << SIZE_SHIFT | u64::from(sort.0) << SORT_SHIFT | IS_REMAINDER;
+        let summary =
+            size << SIZE_SHIFT | u64::from(sort.0) << SORT_SHIFT | IS_REMAINDER | self.0.summary & MAY_HOLD_REDEX;
         Some(Self(Arc::new(Node { head: self.head().clone(), hash, summary, children })))
     }
 
@@ -323,7 +326,7 @@ impl Term {
         }
     }
 
-    /// The number of nodes, counting a shared subterm each time it occurs. Saturates at 2^45 - 1.
+    /// The number of nodes, counting a shared subterm each time it occurs. Saturates at 2^44 - 1.
     #[inline]
     pub fn size(&self) -> u64 {
         self.0.summary >> SIZE_SHIFT
@@ -371,6 +374,12 @@ impl Term {
 
     pub(crate) fn has_eval(&self) -> bool {
         self.0.summary & HAS_EVAL != 0
+    }
+
+    /// For a term of a sorted library: false only if no rule can match it or any subterm.
+    #[inline]
+    pub(crate) fn may_hold_redex(&self) -> bool {
+        self.0.summary & MAY_HOLD_REDEX != 0 || self.size() == 1
     }
 
     /// Whether both are one node in memory, which is a quick sufficient test for equality.

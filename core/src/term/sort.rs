@@ -306,6 +306,8 @@ pub(crate) struct Profile {
     pub table: SortTable,
     /// The sorts that memberships may give to its terms.
     pub memberships: Vec<Sort>,
+    /// Whether a rule may match one of its terms, or a literal among their operands.
+    pub is_near_redex: bool,
     pub role: Role,
     /// The name of what Uriel computes for it, or nothing.
     pub native: Box<str>,

@@ -45,11 +45,11 @@ impl Vocabulary {
         let symbols = vec![None; signature.operators.len()];
         let mut vocabulary =
             Self { module: module.clone(), syntax: syntax.clone(), symbols, sort_tests: Vec::new(), values };
-        let memberships = memberships(module, signature);
+        let (memberships, near_redex) = (memberships(module, signature), near_redex(module, signature));
         let mut waiting: Vec<usize> = (0..signature.operators.len()).collect();
         while let (Some(&first), before) = (waiting.first(), waiting.len()) {
             waiting.retain(|&number| {
-                vocabulary.symbols[number] = vocabulary.symbol(number, &memberships[number]);
+                vocabulary.symbols[number] = vocabulary.symbol(number, &memberships[number], near_redex[number]);
                 vocabulary.symbols[number].is_none()
             });
             vocabulary.values = Arc::new(vocabulary.gather_values());
@@ -98,7 +98,7 @@ impl Vocabulary {
     }
 
     /// `None` if it has to wait for other symbols.
-    fn symbol(&self, number: usize, memberships: &[Sort]) -> Option<Symbol> {
+    fn symbol(&self, number: usize, memberships: &[Sort], is_near_redex: bool) -> Option<Symbol> {
         let (signature, sorts) = (self.signature(), self.sorts());
         let operator = &signature.operators[number];
         let (attributes, arity) = (&operator.attributes, operator.arity());
@@ -146,7 +146,8 @@ impl Vocabulary {
             .filter(|index| attributes.frozen.contains(&(index + 1)) || (is_symmetric && !attributes.frozen.is_empty()))
             .collect();
         let (memberships, native) = (memberships.to_vec(), operator.native().into());
-        let profile = Profile { number: number as u32, table, memberships, role, native, stages, frozen };
+        let profile =
+            Profile { number: number as u32, table, memberships, is_near_redex, role, native, stages, frozen };
         let variant: Vec<&str> = operator.rank.types().map(|it| &*it.sort).collect();
         Some(Symbol::sorted(&readable(&operator.rank.name), &variant.join(" "), axioms, profile))
     }
@@ -291,7 +292,7 @@ fn joined(mut left: VecDeque<Term>, mut right: VecDeque<Term>) -> VecDeque<Term>
 
 fn plain(number: u32, table: SortTable) -> Profile {
     let (memberships, role, native, stages, frozen) = Default::default();
-    Profile { number, table, memberships, role, native, stages, frozen }
+    Profile { number, table, memberships, is_near_redex: true, role, native, stages, frozen }
 }
 
 /// A name without the backquotes that only keep it one token.
@@ -324,17 +325,7 @@ fn memberships(module: &Module, signature: &Signature) -> Vec<Vec<Sort>> {
     for statement in module.statements().filter(|statement| statement.is_executable) {
         let Body::Membership(pattern, name) = &statement.body else { continue };
         let Some(sort) = signature.sorts.named(name) else { continue };
-        let root = match pattern.0.last() {
-            Some(Atom::Operator(rank) | Atom::Literal(_, rank)) => signature.number(rank),
-            _ => None,
-        };
-        let keeps_head = |&number: &usize| {
-            let operator = &signature.operators[number];
-            !operator.attributes.idem
-                && operator.native() != "zero"
-                && module.contents.operators[operator.source].attributes.identity.is_none()
-        };
-        match root.filter(keeps_head) {
+        match fixed_root(pattern, module, signature) {
             Some(number) => sorts[number].push(sort),
             None => {
                 let of_kind = signature
@@ -347,4 +338,31 @@ fn memberships(module: &Module, signature: &Signature) -> Vec<Vec<Sort>> {
         }
     }
     sorts
+}
+
+/// The operator at the root of every term that the pattern matches, if there is one.
+fn fixed_root(pattern: &Expr, module: &Module, signature: &Signature) -> Option<usize> {
+    let Some(Atom::Operator(rank) | Atom::Literal(_, rank)) = pattern.0.last() else { return None };
+    signature.number(rank).filter(|&number| {
+        let operator = &signature.operators[number];
+        !operator.attributes.idem
+            && operator.native() != "zero"
+            && module.contents.operators[operator.source].attributes.identity.is_none()
+    })
+}
+
+/// For each operator, [`Profile::is_near_redex`]. With it, a step costs nothing for the data that a state carries along.
+fn near_redex(module: &Module, signature: &Signature) -> Vec<bool> {
+    let mut is_near = vec![false; signature.operators.len()];
+    for statement in module.statements() {
+        let Body::Rule(left, _) = &statement.body else { continue };
+        match fixed_root(left, module, signature).filter(|&root| signature.operators[root].native().is_empty()) {
+            Some(root) => is_near[root] = true,
+            None => {
+                let kind = signature.kind_of(left);
+                signature.operators.iter().zip(&mut is_near).for_each(|(it, near)| *near |= it.kinds.contains(&kind));
+            }
+        }
+    }
+    is_near
 }
