@@ -4,8 +4,10 @@
 //! should use `uriel-core`.
 
 mod cli;
+#[cfg(feature = "editor")]
 #[doc(hidden)]
 pub mod editor;
+#[cfg_attr(not(feature = "editor"), allow(dead_code, reason = "some sentences are only the editor's"))]
 mod wording;
 
 #[doc(hidden)]

@@ -46,3 +46,8 @@ pub fn predicate_warnings(library: &Library, text: &str) -> Vec<Diagnostic> {
     let warnings = patterns.iter().flat_map(|leaves| forgotten_marks(leaves, |_| false));
     warnings.map(|warning| warning.within(&Source::new("predicate", text))).collect()
 }
+
+/// The text of an [exported tactic](crate::workbench::tactic_library), made to import by paths relative to `folder`.
+pub fn with_relative_imports(text: &str, folder: &Path) -> String {
+    crate::workbench::with_relative_imports(text, folder)
+}

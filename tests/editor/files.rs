@@ -227,3 +227,19 @@ fn an_open_library_is_checked_again_when_its_import_changes() {
     folder.write("other.ron", other.replace("?b", "b"));
     window.until("the fault to go", |window| !window.shows("nothing binds the variable"));
 }
+
+#[test]
+fn a_tactic_that_is_exported_to_a_file_imports_by_relative_paths() {
+    let folder = Folder::new();
+    folder.write("laws/mine.ron", SWAP);
+    let file =
+        development(&folder, r#"libraries: ["./laws/mine.ron"], start: "p(a, b)", steps: [Step(apply: "swap")]"#);
+    let mut window = Window::open(&folder, Some(&file));
+    window.ctrl(Key::E);
+    window.click("Tactic");
+    window.see("name: \"derived\"");
+    window.click("Save as…");
+    window.fill("File name", folder.path().join("out.ron").to_str().unwrap());
+    window.press(Key::Enter);
+    assert!(fs::read_to_string(folder.path().join("out.ron")).unwrap().contains(r#"imports: ["./laws/mine.ron"]"#));
+}

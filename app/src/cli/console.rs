@@ -11,7 +11,8 @@ use uriel_core::{Diagnostic, Severity};
 
 use super::{Exit, Failure};
 
-const ERASE_LINE: &str = "\r\x1b[K";
+/// Spaces overwrite the progress line, since not every console knows escape sequences.
+const ERASE_LINE: &str = "\r                                    \r";
 
 pub struct Console {
     pub is_json: bool,

@@ -80,7 +80,12 @@ pub fn main() -> ExitCode {
     let mut console = Console::new(arguments.json);
     let result = match &arguments.command {
         // Windows must be opened on the main thread.
+        #[cfg(feature = "editor")]
         None => crate::editor::run(arguments.file.clone()).map(|()| Exit::Yes).map_err(Failure::Other),
+        #[cfg(not(feature = "editor"))]
+        None => {
+            Err(Failure::Other("this `uriel` was built without the editor; `uriel --help` lists its commands".into()))
+        }
         Some(command) => {
             // Under a tight limit on memory there is no room for the large stack, which few inputs need.
             let stacks = [crate::ENGINE_STACK, crate::ENGINE_STACK / 4, crate::ENGINE_STACK / 8];

@@ -8,6 +8,7 @@ mod documents;
 mod keyboard;
 mod manual;
 mod panels;
+mod platform;
 mod refinement;
 mod session;
 mod settings;
@@ -129,6 +130,9 @@ impl Editor {
 
 /// Opens the window, and returns when it is closed.
 pub(crate) fn run(file: Option<PathBuf>) -> Result<(), String> {
+    if platform::has_restarted_without_console() {
+        return Ok(());
+    }
     let folders = directories::ProjectDirs::from("", "", "uriel");
     let data_folder = folders.map(|folders| folders.data_local_dir().to_owned());
     let viewport = egui::ViewportBuilder::default()
@@ -140,15 +144,9 @@ pub(crate) fn run(file: Option<PathBuf>) -> Result<(), String> {
         .with_drag_and_drop(true);
     let persistence_path = data_folder.as_ref().map(|folder| folder.join("window.ron"));
     let native = eframe::NativeOptions { viewport, persistence_path, ..Default::default() };
-    // The default menu would quit on Cmd+Q without asking about unsaved work.
-    #[cfg(target_os = "macos")]
-    let native = {
-        use winit::platform::macos::EventLoopBuilderExtMacOS;
-        let without_menu: eframe::EventLoopBuilderHook = Box::new(|builder| _ = builder.with_default_menu(false));
-        eframe::NativeOptions { event_loop_builder: Some(without_menu), ..native }
-    };
     let options = Options { file, data_folder };
     let create = |creation: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
+        platform::leave_quitting_to_the_editor();
         let mut editor = Editor::new(&creation.egui_ctx, options);
         editor.platform_dialog = Some(rfd::AsyncFileDialog::new().set_parent(creation));
         Ok(Box::new(editor))

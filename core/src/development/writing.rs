@@ -223,7 +223,7 @@ impl Recording {
 fn rebased(name: &str, old: &Path, new: &Path) -> String {
     let resolved = |path: &Path| {
         let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
-        path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
+        dunce::canonicalize(path).or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
     };
     let (old, new, is_absolute) = (resolved(old), resolved(new), Path::new(name).is_absolute());
     if !is_path(name) || (old == new && !is_absolute) {

@@ -50,7 +50,7 @@ fn link_target(path: &Path) -> PathBuf {
     const MOST_LINKS: usize = 40;
     let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
     let last_of_chain = |_| std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last();
-    path.canonicalize().map_or_else(last_of_chain, Some).unwrap_or_default()
+    dunce::canonicalize(path).map_or_else(last_of_chain, Some).unwrap_or_default()
 }
 
 fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {

@@ -47,7 +47,7 @@ enum Origin {
 
 impl Origin {
     fn file(path: &Path) -> Self {
-        Self::File(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
+        Self::File(dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned()))
     }
 }
 

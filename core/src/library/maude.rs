@@ -45,7 +45,8 @@ pub(super) fn load(
     }
     let (path, budget) = (find_file(folder, name), budget.clone().starting_now());
     let is_drafted = |draft: &Path| {
-        draft == path || draft.canonicalize().is_ok_and(|draft| path.canonicalize().is_ok_and(|it| it == draft))
+        draft == path
+            || dunce::canonicalize(draft).is_ok_and(|draft| dunce::canonicalize(&path).is_ok_and(|it| it == draft))
     };
     let file = match (built_in(name), drafts.iter().find(|(draft, _)| is_drafted(draft))) {
         (Some(text), _) => File::from_text(text, name, &budget),

@@ -256,7 +256,7 @@ struct Loader {
 
 impl Loader {
     fn text(&mut self, text: &str, path: &Path) -> Result<(), Error> {
-        let canonical = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let canonical = dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         self.file.paths.extend(canonical.is_file().then(|| canonical.clone()));
         self.open.push(canonical);
         let (mut rest, mut unclosed) = Tokens::new(&Source::new(&path.display().to_string(), text), 0);
@@ -439,7 +439,7 @@ impl Loader {
                 }
             };
         };
-        let canonical = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let canonical = dunce::canonicalize(path).unwrap_or_else(|_| path.clone());
         if is_once && self.file.paths.contains(&canonical) {
             Ok(())
         } else if self.open.contains(&canonical) {

@@ -28,4 +28,5 @@ pub use document::{
 };
 pub use explore::{Edge, Graph, Move, Route, Search, Vertex, find};
 pub use export::Report;
+pub(crate) use record::with_relative_imports;
 pub use record::{Recipe, make_tactic, tactic_library};

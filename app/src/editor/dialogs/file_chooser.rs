@@ -148,7 +148,7 @@ impl Chooser {
                     Some(Warning::Unreadable(format!("Cannot read `{}`: {error}.", folder.display())));
             }
         };
-        request.folder = folder.canonicalize().unwrap_or(folder);
+        request.folder = dunce::canonicalize(&folder).unwrap_or(folder);
         let is_wanted = |(is_file, name): &(bool, PathBuf)| {
             let extension = name.extension().map(|extension| extension.to_string_lossy().to_lowercase());
             !name.to_string_lossy().starts_with('.')

@@ -141,7 +141,7 @@ pub fn save(recording: &Recording, path: &Path, expected: Option<Digest>) -> Res
 /// One spelling for a path. The file's own name is kept: its libraries are relative to a link, not to its target.
 pub fn resolved(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
+    let folder = path.parent().and_then(|folder| dunce::canonicalize(folder).ok());
     folder.zip(path.file_name()).map_or_else(|| path.clone(), |(folder, name)| folder.join(name))
 }
 

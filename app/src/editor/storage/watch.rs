@@ -21,7 +21,7 @@ impl Watch {
     /// A file need not be there yet.
     pub fn new(files: impl Iterator<Item = PathBuf>, context: &egui::Context) -> Self {
         let mut files: Vec<PathBuf> =
-            files.flat_map(|file| [file.canonicalize().ok(), nearest(&file)]).flatten().collect();
+            files.flat_map(|file| [dunce::canonicalize(&file).ok(), nearest(&file)]).flatten().collect();
         files.sort();
         files.dedup();
         let last_change = Arc::new(Mutex::new(None));
@@ -58,7 +58,7 @@ impl Watch {
 /// The entry that has to change for this path to: the file or link itself, or else the first folder that is missing.
 fn nearest(path: &Path) -> Option<PathBuf> {
     let path = std::path::absolute(path).ok()?;
-    path.ancestors().find_map(|entry| Some(entry.parent()?.canonicalize().ok()?.join(entry.file_name()?)))
+    path.ancestors().find_map(|entry| Some(dunce::canonicalize(entry.parent()?).ok()?.join(entry.file_name()?)))
 }
 
 /// The files of a library, and those that could mend its errors.

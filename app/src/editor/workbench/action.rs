@@ -53,6 +53,8 @@ impl Action {
     pub fn entry(self) -> Entry {
         use Menu::{File, Strategy, View};
         const CTRL: Modifiers = Modifiers::COMMAND;
+        // macOS takes F11 to show the desktop.
+        const INTO: Key = if cfg!(target_os = "macos") { Key::F7 } else { Key::F11 };
         let new = Entry::new;
         match self {
             Self::Show(Tab::Development) => new("Development tab", View, 0).key(CTRL, Key::Num1),
@@ -65,9 +67,9 @@ impl Action {
             Self::MakeTactic => new("Make a tactic from the history…", Strategy, 4),
             Self::Compare => new("Compare two tactics…", Strategy, 4),
             Self::Simplify => new("Simplify the strategy…", Strategy, 4),
-            Self::StepInto => new("Step into", Strategy, 6).key(Modifiers::NONE, Key::F11),
+            Self::StepInto => new("Step into", Strategy, 6).key(Modifiers::NONE, INTO),
             Self::StepOver => new("Step over", Strategy, 6).key(Modifiers::NONE, Key::F10),
-            Self::StepOut => new("Step out", Strategy, 6).key(Modifiers::SHIFT, Key::F11),
+            Self::StepOut => new("Step out", Strategy, 6).key(Modifiers::SHIFT, INTO),
             Self::StepBack => new("Step back", Strategy, 6).key(Modifiers::SHIFT, Key::F10),
             Self::NextLaw => new("Run to the next law", Strategy, 6).key(Modifiers::NONE, Key::F8),
             Self::SaveLibrary

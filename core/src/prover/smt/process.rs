@@ -30,6 +30,8 @@ pub(super) struct Output {
 struct Family {
     solver: Child,
     guardian: Option<Child>,
+    #[cfg(windows)]
+    _job: Option<win32job::Job>,
 }
 
 impl Drop for Family {
@@ -60,6 +62,15 @@ fn guardian(_: &mut Command) -> Option<Child> {
     None
 }
 
+/// Puts the solver in a job, whose processes Windows ends when it is dropped or this program is killed.
+#[cfg(windows)]
+fn job(solver: &Child) -> Option<win32job::Job> {
+    use std::os::windows::io::AsRawHandle;
+    let job =
+        win32job::Job::create_with_limit_info(win32job::ExtendedLimitInfo::new().limit_kill_on_job_close()).ok()?;
+    job.assign_process(solver.as_raw_handle() as isize).ok().map(|()| job)
+}
+
 fn read_in_background(source: Option<impl Read + Send + 'static>) -> Receiver<Vec<u8>> {
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || {
@@ -79,12 +90,23 @@ pub(super) fn run(
 ) -> Result<Output, Failure> {
     let mut command = Command::new(program);
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    #[cfg(windows)]
+    {
+        const CREATE_NO_WINDOW: u32 = 0x0800_0000;
+        std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NO_WINDOW);
+    }
     let mut guardian = guardian(&mut command);
     let solver = command.spawn().map_err(|error| {
         let _ = guardian.as_mut().map(Child::wait);
         Failure::NotStarted(error)
     })?;
-    let (mut family, start) = (Family { solver, guardian }, Instant::now());
+    let mut family = Family {
+        #[cfg(windows)]
+        _job: job(&solver),
+        solver,
+        guardian,
+    };
+    let start = Instant::now();
     let sink = family.solver.stdin.take();
     thread::spawn(move || sink.map(|mut sink| sink.write_all(input.as_bytes())));
     let (output, errors) =

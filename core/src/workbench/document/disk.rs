@@ -131,7 +131,7 @@ impl LibraryDocument {
     }
 }
 
-pub(super) fn relative(path: &Path, folder: &Path) -> String {
+pub(in crate::workbench) fn relative(path: &Path, folder: &Path) -> String {
     let folder = absolute(&Path::new(".").join(folder));
     match pathdiff::diff_paths(absolute(path), folder).filter(|path| path.is_relative()) {
         Some(path) => {
@@ -143,5 +143,5 @@ pub(super) fn relative(path: &Path, folder: &Path) -> String {
 }
 
 fn absolute(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+    dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }

@@ -12,6 +12,7 @@ mod trials;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(super) use disk::relative;
 pub use disk::{DiskChange, Version};
 pub use fields::{Field, Item, Section, Spot};
 pub use rename::renamed_in;

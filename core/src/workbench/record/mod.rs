@@ -7,7 +7,7 @@ mod tests;
 
 use std::path::Path;
 
-use super::document::{Field, LibraryDocument, Section};
+use super::document::{Field, LibraryDocument, Section, relative};
 use crate::budget::{Budget, Meter};
 use crate::development::{Development, StepId};
 use crate::error::{Cause, Diagnostic, Error};
@@ -61,10 +61,24 @@ pub fn tactic_library(development: &Development, budget: &Budget) -> Result<Stri
     Ok(document.text().to_string())
 }
 
+/// The text of a [tactic's library](tactic_library) for a file in `folder`, which can be moved along with its imports.
+pub(crate) fn with_relative_imports(text: &str, folder: &Path) -> String {
+    let mut document = LibraryDocument::from_text(text);
+    for import in document.items(Section::Imports) {
+        let name = document.get(import, Field::Text);
+        if Path::new(&name).is_absolute() {
+            // An import that has been read can be set.
+            _ = document.set(import, Field::Text, &relative(Path::new(&name), folder));
+        }
+    }
+    document.text().to_string()
+}
+
 /// The name of a library as it must be written in a file that may be anywhere.
 fn from_anywhere(name: &str, folder: &Path) -> String {
     let path = folder.join(name.replace('\\', "/"));
-    let absolute = || path.canonicalize().or_else(|_| std::path::absolute(&path)).unwrap_or_else(|_| path.clone());
+    let absolute =
+        || dunce::canonicalize(&path).or_else(|_| std::path::absolute(&path)).unwrap_or_else(|_| path.clone());
     if is_path(name) { absolute().display().to_string() } else { name.to_owned() }
 }
 

@@ -196,7 +196,8 @@ fn point(
         defined_at(text.char_indices().nth(place.index.0).filter(|_| is_on_text)?.0)
     });
     if let Some(definition) = hovered {
-        field.clone().on_hover_ui_at_pointer(|ui| documentation(ui, definition, "Ctrl+click or F12 goes there."));
+        let hint = format!("{}+click or F12 goes there.", ui.ctx().format_modifiers(egui::Modifiers::COMMAND));
+        field.clone().on_hover_ui_at_pointer(|ui| documentation(ui, definition, &hint));
     }
     let (is_commanding, is_asked) = ui.input(|input| (input.modifiers.command, input.key_pressed(Key::F12)));
     let wanted =

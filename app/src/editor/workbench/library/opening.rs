@@ -59,7 +59,7 @@ impl Editor {
         self.shelf().put(book);
         if let Some(tactic) = tactic {
             self.adopt(&tactic)?;
-            self.shelf().save(|book| book.document.path() == path.canonicalize().ok().as_deref())?;
+            self.shelf().save(|book| book.document.path() == dunce::canonicalize(path).ok().as_deref())?;
         }
         self.workspace.tab = Tab::Library;
         self.use_library(replaces);
@@ -87,7 +87,7 @@ impl Editor {
 
     /// With no development open, it comes with one to try it in.
     pub(super) fn open_library(&mut self, path: &Path) -> Result<(), Diagnostic> {
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let path = dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         if !self.shelf().turn_to(|book| book.document.path() == Some(&path)) {
             let mut book = Book::new(LibraryDocument::open(&path)?, None, &self.context);
             if self.session.is_none() {

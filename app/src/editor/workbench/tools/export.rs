@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use egui::{Label, RichText, ScrollArea, Ui};
+use uriel_core::unstable::with_relative_imports;
 use uriel_core::workbench::{Report, tactic_library};
 use uriel_core::{Error, write_atomically};
 
@@ -25,6 +26,7 @@ const FORMATS: [(&str, &str, &str); 3] = [
         "A library with one tactic, `derived`, that applies the same laws at the same locations.",
     ),
 ];
+const TACTIC: usize = 2;
 const MOST_SHOWN: usize = 12_000;
 
 #[derive(Default)]
@@ -81,8 +83,11 @@ impl Dialog for Export {
                 Some(text) if copies => cx.emit(Command::Copy(text)),
                 Some(text) => {
                     let name = PathBuf::from(session.file_name()).with_extension("").display().to_string() + ending;
-                    cx.emit(Command::ChooseFile(Box::new(|folder| {
-                        FileRequest::save("Export to", folder, name, move |path| write(&path, &text))
+                    cx.emit(Command::ChooseFile(Box::new(move |folder| {
+                        FileRequest::save("Export to", folder, name, move |path| match (format, path.parent()) {
+                            (TACTIC, Some(folder)) => write(&path, &with_relative_imports(&text, folder)),
+                            _ => write(&path, &text),
+                        })
                     })));
                 }
                 None => {}
