@@ -243,3 +243,10 @@ fn a_tactic_that_is_exported_to_a_file_imports_by_relative_paths() {
     window.press(Key::Enter);
     assert!(fs::read_to_string(folder.path().join("out.ron")).unwrap().contains(r#"imports: ["./laws/mine.ron"]"#));
 }
+
+#[test]
+fn a_setting_that_cannot_be_read_is_named() {
+    let folder = Folder::new();
+    folder.write(".data/settings.json", r#"{"uses_symbols": false, "budget_seconds": "many"}"#);
+    Window::on(&folder, "a").see("have their defaults: budget_seconds");
+}

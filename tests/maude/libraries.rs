@@ -163,13 +163,17 @@ fn a_rule_finds_every_place_though_subterms_without_one_are_passed_over() {
     let folder = Folder::new();
     for (rule, term, result) in [
         ("rl a => b .", "g(h(g(a), 1))", "g(h(g(b), 1))"),
-        ("rl 1 => 2 .", "g(h(g(b), 1))", "g(h(g(b), 2))"),
+        ("rl 1 => 0 .", "g(h(g(b), 1))", "g(h(g(b), 0))"),
         ("rl s s N:Nat => 0 .", "g(h(b, 2))", "g(h(b, 0))"),
         ("rl a X:S => b .", "g(g(a))", "g(g(b))"),
         ("crl X:S => b if X:S == g(a) .", "h(g(g(a)), 1)", "h(g(b), 1)"),
     ] {
         let operators = "ops a b e : -> S . op g : S -> S . op h : S Nat -> S . op __ : S S -> S [comm id: e] .";
         folder.write("m.maude", format!("mod M is pr NAT . sort S . {operators} {rule} endm\nrew {term} ."));
-        assert_eq!(folder.uriel(&["eval", "--json", "m.maude"]).row()["solutions"][0]["term"], result, "{rule}");
+        assert_eq!(
+            folder.uriel(&["eval", "--json", "--timeout", "20", "m.maude"]).row()["solutions"][0]["term"],
+            result,
+            "{rule}"
+        );
     }
 }

@@ -144,6 +144,7 @@ fn code_at_the_start_must_be_defined() {
         ("x := 2 ; do y > 0 -> y := y div x ; x := x - 1 od", "open"),
         ("x := 1 ; do y > 0 -> y := y div x ; x := 2 * x od", "open"),
         ("x := 1 ; |[ proc p = x := 0 @ |[ var x : Int @ p ]| ; y := 1 div x ]|", "open"),
+        ("x := 1 ; |[ proc p = x := 0 @ |[ proc q = (val x : Int @ p) @ q(1) ; y := 1 div x ]| ]|", "open"),
         ("x := 1 ; |[ proc p = y := 1 div x @ x := 0 ; p ]|", "open"),
         ("x := 1 ; do y > 0 -> {x > 0} ; y := y div x ; x := 2 * x od", "proved"),
         ("{x > 0} ; y := 1 div x", "proved"),

@@ -163,7 +163,7 @@ impl Editor {
     pub(super) fn begin_session(&mut self, loaded: Loaded) {
         self.end_session();
         self.dialogs.clear();
-        self.message = None;
+        self.message = self.first_message.take();
         if let Some(file) = &loaded.file {
             self.configure(self.settings.clone().with_recent(&file.path));
         }

@@ -66,6 +66,8 @@ pub struct Editor {
     marks: Marks,
     /// What the last command did, for the status bar.
     message: Option<String>,
+    /// For the status bar, once there is one.
+    first_message: Option<String>,
     title: String,
     is_closing: bool,
 }
@@ -74,7 +76,7 @@ impl Editor {
     /// An editor that draws in `context`.
     pub fn new(context: &egui::Context, options: Options) -> Self {
         let (settings, unread) = Settings::load(options.data_folder.as_deref());
-        let message = (!unread.is_empty())
+        let first_message = (!unread.is_empty())
             .then(|| format!("These settings could not be read, and have their defaults: {}", unread.join(", ")));
         theme::install(context);
         context.set_theme(settings.theme);
@@ -97,7 +99,8 @@ impl Editor {
             keys: keyboard::Queue::default(),
             refocus: None,
             marks: Marks::default(),
-            message,
+            message: None,
+            first_message,
             title: String::new(),
             is_closing: false,
         };

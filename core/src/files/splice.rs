@@ -107,7 +107,8 @@ impl<'a> Splices<'a> {
         let in_lines = |indent: &str| format!("{indent}{},", new(indent).join(&format!(",\n{indent}")));
         let Some(previous) = after.and_then(|after| group.entries.get(after)) else {
             let (close, outer) = (group.span.end - 1, self.indent(group.span.start));
-            let (indent, closing_line) = (format!("{outer}{INDENT}"), self.line_start(close));
+            let step = if matches!(outer, "  " | "\t") { outer } else { INDENT };
+            let (indent, closing_line) = (format!("{outer}{step}"), self.line_start(close));
             return match (group.entries.first(), own_line, self.own_indent(close)) {
                 (Some(first), ..) => {
                     let new = match self.own_indent(first.start) {

@@ -238,9 +238,7 @@ impl Walk<'_> {
         let (formals, body) = procedure.opened();
         let (formals, mut outer, mut inside) = (parameters(formals)?, scope.clone(), state.clone());
         outer.locals.push((procedure.name.clone(), Meaning::Procedure(formals.clone().into(), None)));
-        let mut changes = self.changes(body);
-        changes.retain(|name, _| formals.iter().all(|formal| formal.name != *name));
-        self.procedures.push((procedure.name.clone(), changes));
+        self.procedures.push((procedure.name.clone(), self.changes(body)));
 
         self.guess(&self.changes(&binary(SEQUENCE, body, procedure.main)), &mut inside);
         let variant = procedure.variant.map(|(name, _)| Declared { name: name.clone(), ty: Type::Int, mode: None });

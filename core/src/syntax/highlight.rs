@@ -40,6 +40,10 @@ pub fn highlight(text: &str) -> Vec<(Range<usize>, Highlight)> {
             Ok((Token::Text(_), span)) => (Highlight::Text, span),
             Ok((Token::Mark("(" | ")" | "[" | "]" | ","), span)) => (Highlight::Punctuation, span),
             Ok((Token::Mark(_), span)) => (Highlight::Operator, span),
+            // A library may have made `--` an operator.
+            Err(fault) if let Some(span) = fault.span().filter(|span| &text[span.clone()] == "--") => {
+                (Highlight::Operator, span)
+            }
             Err(_) => (Highlight::Text, from..text.len()),
         };
         while kind == Highlight::Name
