@@ -61,9 +61,12 @@ pub fn claim(claim: &Claim, library: &Library, style: Style, characters: usize) 
         }
         Claim::Definition { text, .. } => text.clone(),
         Claim::Requires { requires, .. } => format!("requires {}", requires.text()),
-        Claim::Contract { tactic, requires, ensures, .. } => {
-            format!("{tactic} takes {} to {}", requires.text(), ensures.text())
-        }
+        Claim::Contract { tactic, requires, ensures, .. } => match (requires.text(), ensures.text()) {
+            ("true", "true") => format!("{tactic} works on every term"),
+            ("true", ensures) => format!("{tactic} takes every term to {ensures}"),
+            (requires, "true") => format!("{tactic} works on {requires}"),
+            (requires, ensures) => format!("{tactic} takes {requires} to {ensures}"),
+        },
         Claim::Goal(goal) => goal.text().to_owned(),
         other => format!("{other:?}"),
     }

@@ -1,4 +1,4 @@
-//! The verdict panel: the precondition of the strategy being typed.
+//! The panel "This strategy": this term, every term of a sort, and the precondition.
 
 use egui::{Key, Shape};
 
@@ -40,9 +40,9 @@ impl Window {
 #[test]
 fn a_good_strategy_shows_its_precondition_and_that_the_term_is_inside() {
     let mut window = Window::on(&Folder::new(), "y + 0");
-    window.see("Type a strategy to see on which terms it is sure to succeed");
+    window.see("Type a strategy to see whether it works on this term");
     window.try_strategy("add_com ; add_id");
-    for label in ["good", "exact", "is(_ + 0)", "This term is inside the precondition."] {
+    for label in ["works", "It succeeds.", "Not on all. A counterexample:", "exact", "is(_ + 0)"] {
         window.see_exactly(label);
     }
     window.press(Key::Escape);
@@ -55,9 +55,9 @@ fn a_term_outside_the_precondition_is_told_what_fails_diverges_or_misses_the_goa
     let file = development(&folder, r#"libraries: ["arithmetic"], start: "0 + y", goal: "is(y)""#);
     let mut window = Window::open(&folder, Some(&file));
     for (strategy, reason) in [
-        ("add_com ; add_id", "This term is outside the precondition: add_id fails on"),
-        ("repeat(add_com)", "This term is outside the precondition: repeat goes from"),
-        ("add_id | add_com | mult_id", "alternative 2 misses the postcondition"),
+        ("add_com ; add_id", "add_id fails on"),
+        ("repeat(add_com)", "It loops: repeat goes from"),
+        ("add_id | add_com | mult_id", "Alternative 2 is not yet the goal"),
     ] {
         window.try_strategy(strategy);
         window.see(reason);
@@ -78,7 +78,7 @@ fn the_precondition_is_about_the_selected_location() {
 fn a_bad_strategy_is_underlined_where_its_precondition_becomes_empty() {
     let (mut window, strategy) = (Window::on(&Folder::new(), "x"), "add_id ; mult_com ; add_com");
     window.try_strategy(strategy);
-    window.see_exactly("bad");
+    window.see("It works on no term");
     window.until("the underline", |window| window.underlined_in(strategy).contains(&"mult_com".to_owned()));
 }
 
@@ -86,7 +86,7 @@ fn a_bad_strategy_is_underlined_where_its_precondition_becomes_empty() {
 fn the_calculation_unfolds_into_conditions_invariants_and_termination_arguments() {
     let mut window = Window::on(&Folder::new(), "x");
     window.try_strategy("add_com ; topDown(mult_id) <+ add_id");
-    window.see_exactly("good");
+    window.see_exactly("Precondition");
     assert!(!window.shows("invariant"));
     window.click("Calculation");
     for label in ["invariant", "somewhere(is(1 * _))", "branch", "topDown ends: every call is on a proper subterm."] {
@@ -120,13 +120,14 @@ fn a_call_shows_its_contract_and_a_counterexample_opens() {
     let folder = Folder::new();
     let mut window = with_tactics(&folder, "y + 1");
     window.try_strategy("any_sum");
-    window.see("The subterm meets is(_ + _).");
-    window.see("Refuted: it may fail on x + x.");
+    window.see("Refuted by this term:");
     window.click("Open the counterexample");
     window.reach("x + x");
+    window.see("add_id fails on");
+    window.press(Key::Escape);
     window.try_strategy("right_zero");
-    window.see("The subterm does not meet is(_ + 0).");
-    window.see("Proved: on such a term it must succeed.");
+    window.see("The subterm is not what right_zero requires");
+    window.see("Proved: it ends, and does not fail.");
 }
 
 #[test]
@@ -146,5 +147,81 @@ fn the_analysis_can_be_stopped() {
     let mut window = Window::open(&folder, Some(&development(&folder, r#"libraries: ["./mine.ron"], start: "g(a)""#)));
     window.try_strategy("repeat(grow)");
     window.click("Stop the analysis");
-    assert!(!window.shows("Stop the analysis") && !window.shows("This term is inside"));
+    assert!(!window.shows("Stop the analysis") && !window.shows("It succeeds"));
+}
+
+#[test]
+fn a_right_step_short_of_the_goal_is_not_red_and_an_endless_one_is_not_green() {
+    let folder = Folder::new();
+    let file = development(&folder, r#"libraries: ["arithmetic"], start: "(y + 0) * (z / z)", goal: "is(x)""#);
+    let mut window = Window::open(&folder, Some(&file));
+    window.click_in_term("+", 0, egui::PointerButton::Primary);
+    window.try_strategy("add_com ; add_id");
+    window.see("It succeeds. The result is not yet the goal");
+    window.see_exactly("at(0, is(_ + 0))");
+    assert!(window.underlined_in("add_com ; add_id").iter().all(String::is_empty));
+    window.press(Key::Escape);
+    window.click_in_term("/", 0, egui::PointerButton::Primary);
+    window.try_strategy("repeat(expand_by(2))");
+    window.until("an answer", |window| window.shows("It has not ended") || window.shows("It loops"));
+    assert!(window.labels().iter().all(|label| label != "works" && !label.starts_with("Proved")));
+}
+
+const PASSES: &str = r#"Library(format: 2, name: "passes",
+    sorts: [
+        Sort(name: "Stmt", forms: ["Skip", "Seq(Stmt, Stmt)", "Twice(Stmt)", "Often(Stmt)"]),
+        Sort(name: "Core", forms: ["Skip", "Seq(Core, Core)"]),
+    ],
+    laws: [Law(name: "twice", rule: "Twice(?s) -> Seq(?s, ?s)"), Law(name: "often", rule: "Often(?s) -> Seq(Twice(?s), ?s)")],
+    tactics: [Tactic(name: "total", body: "try(twice)", ensures: "Any")],
+)"#;
+
+fn with_passes(folder: &Folder, start: &str) -> Window {
+    folder.write("passes.ron", PASSES);
+    let fields = format!("libraries: [\"./passes.ron\"], start: {start:?}, goal: \"Core\"");
+    Window::open(folder, Some(&development(folder, &fields)))
+}
+
+#[test]
+fn a_pass_is_proved_or_refuted_on_every_term_of_the_chosen_sort() {
+    let folder = Folder::new();
+    let mut window = with_passes(&folder, "Twice(Skip)");
+    window.see_exactly("Of the sort Stmt");
+    window.try_strategy("td(try(twice <+ often))");
+    window.see("Proved: it ends, does not fail, and gives Core.");
+    window.press(Key::Escape);
+    window.try_strategy("bu(try(twice <+ often))");
+    window.see("It succeeds, and meets the goal.");
+    window.see("Twice(Skip) is not of the sort Core.");
+    assert_eq!(window.underlined_in("Seq(Twice(Skip), Skip)"), ["Twice(Skip)"]);
+    window.click("The sort of the terms");
+    window.click("Core");
+    window.see("Proved");
+    window.click("The sort of the terms");
+    window.click("Stmt");
+    window.click("Open the counterexample");
+    window.reach("Often(Skip)");
+    window.see("The result is not yet the goal");
+}
+
+#[test]
+fn the_debugger_marks_the_subterm_at_fault_and_finds_the_law_that_made_it() {
+    let folder = Folder::new();
+    let mut window = with_passes(&folder, "Seq(Skip, Often(Skip))");
+    window.try_strategy("bu(try(twice <+ often))");
+    window.click("Derivation");
+    window.see("The result is not Core: Twice(Skip) is not of the sort Core. It comes from often.");
+    assert!(window.underlined_in("Seq(Skip, Seq(Twice(Skip), Skip))").contains(&"Twice(Skip)".to_owned()));
+    window.click("Go there");
+    window
+        .until("the mark", |window| window.underlined_in("Seq(Twice(Skip), Skip)").contains(&"Twice(Skip)".to_owned()));
+}
+
+#[test]
+fn requires_true_is_not_listed() {
+    let folder = Folder::new();
+    let mut window = with_passes(&folder, "Twice(Skip)");
+    window.apply("total");
+    window.see("2 of 2 proved");
+    assert!(!window.shows("requires true"));
 }

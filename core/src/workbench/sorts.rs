@@ -1,5 +1,7 @@
 //! The sorts of a library as the editor shows them: which a term has, some terms of each, and which have none.
 
+use std::time::Duration;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
@@ -7,8 +9,13 @@ use crate::budget::{Budget, Meter};
 use crate::error::{Cause, Diagnostic, Error};
 use crate::library::Library;
 use crate::predicate::{Formula, Predicate};
+use crate::prover::Status;
 use crate::rewrite::{NamedSorts, Reducer, SortBody, SortForm, SortId};
 use crate::term::{Children, Head, Integer, Term};
+use crate::wp::{Contract, Query};
+
+/// For the question whether one sort with a predicate is empty.
+const TIME_FOR_EACH: Duration = Duration::from_secs(2);
 
 /// A sort that a predicate can name.
 #[derive(Clone, Debug)]
@@ -57,15 +64,21 @@ impl Sort {
         Predicate::new(&self.name, Formula::Sort(self.id), self.library.all_definitions())
     }
 
+    /// The claim that it has no term: that `fail` succeeds on each.
+    fn emptiness(&self, budget: &Budget) -> Option<Contract> {
+        Some(self.library.contract(&Query::new(&self.library.strategy("fail").ok()?), &self.predicate(), budget))
+    }
+
     /// Up to `count` small terms of a sort of a RON library, as unlike each other as may be.
     ///
     /// # Errors
     /// If the budget runs out.
     pub fn samples(&self, count: usize, budget: &Budget) -> Result<Vec<Term>, Error> {
-        let definitions = self.library.all_definitions();
-        let reducer = Reducer::new(&definitions.equations, Meter::start(budget));
-        let mut sampler = Sampler { sorts: definitions.sorts(), reducer, pools: Vec::new(), turn: 0 };
+        let mut sampler = Sampler::new(&self.library, budget);
         let mut pool: Vec<Term> = sampler.fill(self.id)?.into_iter().collect();
+        if pool.is_empty() {
+            pool.extend(self.emptiness(budget).and_then(|claim| claim.counterexample().cloned()));
+        }
         pool.sort_by_key(Term::size);
         let mut roots = FxHashSet::default();
         let (novel, others): (Vec<_>, Vec<_>) =
@@ -90,7 +103,13 @@ struct Sampler<'a> {
     turn: usize,
 }
 
-impl Sampler<'_> {
+impl<'a> Sampler<'a> {
+    fn new(library: &'a Library, budget: &Budget) -> Self {
+        let definitions = library.all_definitions();
+        let reducer = Reducer::new(&definitions.equations, Meter::start(budget));
+        Self { sorts: definitions.sorts(), reducer, pools: Vec::new(), turn: 0 }
+    }
+
     fn fill(&mut self, wanted: SortId) -> Result<IndexSet<Term>, Error> {
         const ROUNDS: usize = 8;
         let (mut needed, mut next) = (IndexSet::from([wanted]), 0);
@@ -175,14 +194,24 @@ fn filled(pattern: &Term, filler: &Term) -> Option<Term> {
 }
 
 /// A warning for each sort of the library's own file that is sure to have no term.
-pub fn empty_sorts(library: &Library, _budget: &Budget) -> Vec<Diagnostic> {
+pub fn empty_sorts(library: &Library, budget: &Budget) -> Vec<Diagnostic> {
     let sorts = library.all_definitions().sorts();
     let inhabited = may_have_terms(sorts);
-    let empty = library.sort_sources().iter().filter(|source| !inhabited[source.sort.index()]);
+    let (meter, visible) = (Meter::start(budget), Sort::all(library));
+    // The analysis is needed only where a predicate decides, and it is asked only if no term comes to mind.
+    let is_refuted = |id: SortId| {
+        let (brief, mut sampler) = (meter.slice(TIME_FOR_EACH), Sampler::new(library, &meter.slice(TIME_FOR_EACH)));
+        let sort = visible.iter().find(|sort| sort.id == id && matches!(sorts[id].body, SortBody::Where { .. }));
+        let claim =
+            sort.filter(|_| sampler.fill(id).is_ok_and(|pool| pool.is_empty())).and_then(|it| it.emptiness(&brief));
+        claim.is_some_and(|claim| claim.status() == Status::Proved)
+    };
+    let empty = library.sort_sources().iter().filter(|it| !inhabited[it.sort.index()] || is_refuted(it.sort));
     let warn = |source: &crate::library::SortSource| {
         let sort = &sorts[source.sort];
         let help = match &sort.body {
             SortBody::Forms(forms) if forms.is_empty() => "give it a form",
+            SortBody::Where { .. } => "nothing satisfies its predicate",
             _ => "each of its forms needs a term of a sort that has none; add a form to start from",
         };
         let warning = Diagnostic::new(Cause::Futile, format!("the sort `{}` has no term", sort.name)).with_help(help);

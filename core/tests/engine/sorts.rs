@@ -389,6 +389,8 @@ fn samples_are_members_and_an_empty_or_misspelt_sort_is_warned_of() {
         r#"sorts: [
             Sort(name: "Expr", forms: ["Num(Int)", "Add(Expr, Expr)", "Call(String, [Expr...])"]),
             Sort(name: "Sum", where: "Expr and is(Add(_, _))"),
+            Sort(name: "Never", where: "Sum and leaf"),
+            Sort(name: "Deep", where: "Expr and at(0.0.0.0, is(Num(7)))"),
             Sort(name: "Stream", forms: ["Cons(Int, Stream)"]),
             Sort(name: "Streams", forms: ["[Stream...]", "Neg(Exp)", "Not(Nothing)"]),
         ]"#,
@@ -397,12 +399,19 @@ fn samples_are_members_and_an_empty_or_misspelt_sort_is_warned_of() {
     let budget = Budget::default();
     for sort in Sort::all(&library) {
         let samples = sort.samples(5, &budget).unwrap();
-        assert_eq!(samples.is_empty(), sort.name == "Stream", "{}", sort.name);
+        assert_eq!(samples.is_empty(), ["Stream", "Never"].contains(&&*sort.name), "{}", sort.name);
         assert!(samples.iter().all(|sample| sort.predicate().holds(sample, &budget).unwrap()), "{samples:?}");
     }
     let empty = empty_sorts(&library, &budget);
     let warnings: Vec<_> = library.warnings().iter().chain(&empty).map(Diagnostic::message).collect();
-    assert_eq!(warnings, ["`Exp` is not a sort, so it stands for itself", "the sort `Stream` has no term"]);
+    assert_eq!(
+        warnings,
+        [
+            "`Exp` is not a sort, so it stands for itself",
+            "the sort `Never` has no term",
+            "the sort `Stream` has no term"
+        ]
+    );
     let sorts = Sort::of(&term(&library, "Add(Num(1), Num(2))"), &library, &budget).unwrap();
     assert_eq!(sorts.iter().map(|sort| &sort.name).collect::<Vec<_>>(), ["Expr", "Sum"]);
 }

@@ -8,6 +8,7 @@ mod laws;
 pub mod menu;
 mod notices;
 mod obligations;
+mod selection_sorts;
 mod start;
 pub mod status;
 mod strategy_line;
@@ -76,7 +77,7 @@ impl Workspace {
                 side(Panel::right, "right", 0.235).show(ui, |ui| {
                     // In a refinement the obligations are what there is to know of a strategy, and they need the room.
                     if !refinement::is_refinement(session) {
-                        lower(("verdict", 0), 0.5).show(ui, |ui| self.verdict.show(ui, session, cx));
+                        lower(("verdict", 0), 0.64).show(ui, |ui| self.verdict.show(ui, session, cx));
                     }
                     CentralPanel::default().frame(frame).show(ui, |ui| self.obligations.show(ui, session, cx));
                 });
@@ -102,7 +103,7 @@ impl Workspace {
                 self.refinement.show(ui, session, cx);
                 self.term.show(ui, session, cx);
             }
-            Tab::Derivation => self.workbench.show_derivation(ui, session, cx),
+            Tab::Derivation => self.workbench.show_derivation(ui, &self.verdict.postcondition(session), session, cx),
             Tab::Library => self.workbench.show_library(ui, session, cx),
         });
     }

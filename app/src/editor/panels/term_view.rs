@@ -3,6 +3,7 @@
 use egui::{Align, CentralPanel, EventFilter, Frame, Layout, Margin, Rect, Response, Role, Sense, Ui, WidgetInfo};
 use uriel_core::Location;
 
+use super::selection_sorts::SelectionSorts;
 use super::term_text::TermText;
 use super::term_tree::TermTree;
 use super::{breadcrumb, notices, subterm_menu};
@@ -22,6 +23,7 @@ pub struct Hit {
 pub struct TermView {
     text: TermText,
     tree: TermTree,
+    sorts: SelectionSorts,
     /// What was last scrolled into view, whether in the tree, and at what height of the panel.
     revealed: Option<(Spot, bool, f32)>,
 }
@@ -30,7 +32,9 @@ impl TermView {
     pub fn show(&mut self, ui: &mut Ui, session: &Session, cx: &mut Cx<'_>) {
         Frame::new().inner_margin(Margin { left: 10, right: 10, top: 8, bottom: 0 }).show(ui, |ui| {
             notices::banners(ui, session, cx);
-            ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), |ui| toolbar(ui, session, cx)));
+            ui.horizontal(|ui| {
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| toolbar(ui, &mut self.sorts, session, cx))
+            });
         });
         notices::story(ui, session, cx);
         CentralPanel::default().frame(Frame::NONE).show(ui, |ui| {
@@ -49,7 +53,7 @@ impl TermView {
     }
 }
 
-fn toolbar(ui: &mut Ui, session: &Session, cx: &mut Cx<'_>) {
+fn toolbar(ui: &mut Ui, sorts: &mut SelectionSorts, session: &Session, cx: &mut Cx<'_>) {
     let switches = [
         (["Text", "Tree"], cx.settings.draws_tree, Action::ToggleTree),
         (["Symbols", "ASCII"], !cx.settings.uses_symbols, Action::ToggleSymbols),
@@ -61,7 +65,10 @@ fn toolbar(ui: &mut Ui, session: &Session, cx: &mut Cx<'_>) {
             cx.emit(action);
         }
     }
-    ui.with_layout(Layout::left_to_right(Align::Center), |ui| breadcrumb::show(ui, session, cx));
+    ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+        breadcrumb::show(ui, session, cx);
+        sorts.show(ui, session, cx);
+    });
 }
 
 /// The one widget that takes the clicks and the keys of either view.

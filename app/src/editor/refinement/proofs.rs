@@ -69,6 +69,12 @@ impl Proof {
     }
 }
 
+/// Whether it asks for nothing, so that listing it would only be noise.
+fn is_trivial(obligation: &Obligation) -> bool {
+    obligation.status() == Status::Proved
+        && matches!(obligation.claim(), Claim::Requires { requires, .. } if matches!(requires.text().trim(), "true" | "Any"))
+}
+
 /// Proves them, and reports all of them now and then, and at the end.
 pub fn prove(mut proofs: Vec<Proof>, prover: &Prover, budget: &Budget, report: impl Fn(&[Proof]) -> bool) {
     proofs.iter_mut().for_each(|proof| proof.obligation = prover.recall(&proof.obligation));
@@ -128,7 +134,8 @@ impl Standing {
         budget: &Budget,
         report: impl Fn(Self) -> bool,
     ) {
-        let assessment = development.assess_unproved(budget);
+        let mut assessment = development.assess_unproved(budget);
+        assessment.obligations.retain(|raised| !is_trivial(&raised.obligation));
         let proofs = assessment.obligations.iter().map(|raised| Proof::of_raised(raised, development, style));
         let others = assessment.assumptions().into_iter().filter(|one| !matches!(one.kind, Trusted::Obligation { .. }));
         let assumptions = others.map(|one| match development.step(one.step) {

@@ -42,7 +42,7 @@ impl Snippet {
     }
 
     /// The marked part of `term` with what is around it, or an ellipsis where that is left out.
-    fn around(term: &Term, marked: &Location, library: &Library, style: Style) -> Self {
+    pub fn around(term: &Term, marked: &Location, library: &Library, style: Style) -> Self {
         let path = marked.indexes();
         let mut ancestors =
             path.iter().scan(term, |term, &index| Some(std::mem::replace(term, term.children().get(index)?)));

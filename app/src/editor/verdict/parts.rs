@@ -6,11 +6,13 @@ use egui::text::LayoutJob;
 use egui::{Align, Color32, Frame, Label, Layout, Margin, Response, RichText, Sense, Stroke, Ui, vec2};
 use uriel_core::{Style, Term};
 
+use super::work::Trial;
 use crate::editor::session::{Session, Snippet};
 use crate::editor::storage::Source;
 use crate::editor::theme::{self, RADIUS, colours};
 use crate::editor::widgets::icon::Icon;
 use crate::editor::widgets::{controls, text};
+use crate::editor::workbench::Errand;
 use crate::editor::{Command, Cx};
 
 /// Laying out more than this in every frame would slow the window, and nobody would read it.
@@ -51,6 +53,14 @@ pub fn predicate(ui: &mut Ui, predicate: &str, cx: &mut Cx<'_>) {
     }
 }
 
+/// A grammar in a box, one rule a line. Clicking copies it.
+pub fn grammar(ui: &mut Ui, grammar: &str, cx: &mut Cx<'_>) {
+    let job = text::source(&shortened(grammar), &theme::small_code(), colours(ui));
+    if boxed(ui, job).on_hover_text("Click to copy").clicked() {
+        cx.emit(Command::Copy(grammar.to_owned()));
+    }
+}
+
 /// Starts a line at each `or` that is not in brackets.
 fn one_case_a_line(predicate: &str) -> String {
     let mut depth = 0;
@@ -67,18 +77,30 @@ pub fn blamed(ui: &mut Ui, strategy: &str, culprit: Option<Range<usize>>) {
     boxed(ui, text::source_with(&shortened(strategy), &theme::code(), colours(ui), culprit, |_| None));
 }
 
-/// The icon and colour for yes, no, and not known.
-pub fn look(ui: &Ui, answer: Option<bool>) -> (Icon, Color32) {
-    match answer {
-        Some(true) => (Icon::Proved, colours(ui).good),
-        Some(false) => (Icon::Refuted, colours(ui).bad),
-        None => (Icon::Open, colours(ui).warning),
+/// How a finding is to be taken.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mood {
+    Good,
+    /// Nothing is wrong, though there is more to do.
+    Neutral,
+    Unsure,
+    Bad,
+}
+
+impl Mood {
+    pub fn look(self, ui: &Ui) -> (Icon, Color32) {
+        match self {
+            Self::Good => (Icon::Proved, colours(ui).good),
+            Self::Neutral => (Icon::Information, colours(ui).accent),
+            Self::Unsure => (Icon::Open, colours(ui).warning),
+            Self::Bad => (Icon::Refuted, colours(ui).bad),
+        }
     }
 }
 
 /// A sentence behind an icon, with `more` under it.
-pub fn finding(ui: &mut Ui, answer: Option<bool>, sentence: &str, more: impl FnOnce(&mut Ui)) -> Response {
-    let (icon, colour) = look(ui, answer);
+pub fn finding(ui: &mut Ui, mood: Mood, sentence: &str, more: impl FnOnce(&mut Ui)) -> Response {
+    let (icon, colour) = mood.look(ui);
     let laid_out = ui.horizontal_top(|ui| {
         ui.spacing_mut().item_spacing = vec2(6.0, 3.0);
         let (rect, _) = ui.allocate_exact_size(vec2(16.0, 16.0), Sense::hover());
@@ -91,13 +113,16 @@ pub fn finding(ui: &mut Ui, answer: Option<bool>, sentence: &str, more: impl FnO
     laid_out.response
 }
 
-pub fn snippet(ui: &mut Ui, snippet: &Snippet) -> Response {
+/// The term that shows what went wrong in a trial, with the subterm at fault marked, and what is wrong with that.
+pub fn evidence(ui: &mut Ui, trial: &Trial) -> Option<Response> {
     let (mut job, colours) = (LayoutJob::default(), colours(ui));
-    text::append_snippet(&mut job, snippet, &theme::small_code(), colours, colours.bad);
-    ui.add(Label::new(job).wrap().sense(Sense::click()))
+    text::append_snippet(&mut job, trial.evidence.as_ref()?, &theme::small_code(), colours, trial.mood.look(ui).1);
+    let shown = ui.add(Label::new(job).wrap().sense(Sense::click()));
+    trial.fault.iter().for_each(|fault| _ = text::remark(ui, &text::sentence(fault)));
+    Some(shown)
 }
 
-/// A term that shows something, with a button that opens it as a new development.
+/// A term that shows something, with a button that opens it as a new development, with the strategy in the line.
 pub struct Specimen<'a> {
     /// "witness" or "counterexample".
     pub kind: &'a str,
@@ -119,16 +144,15 @@ impl Specimen<'_> {
                 && let Ok(start) = library.print(self.term, Style::Ascii)
             {
                 let mut setup = session.development().setup().clone();
-                (setup.title, setup.doc) = (name.clone(), format!("A {} for {}", self.kind, self.strategy));
+                (setup.title, setup.doc) = (name, format!("A {} for {}", self.kind, self.strategy));
                 (setup.start, setup.goal) = (start, (self.goal != "true").then(|| self.goal.to_owned()));
-                cx.emit(Command::Open(Source::New(setup)));
+                cx.emit(Command::Open(Source::Scratch(vec![setup], Errand::Run(self.strategy.to_owned()))));
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                ui.label(RichText::new(&name).color(colours.weak));
                 let mut job = LayoutJob::default();
                 let snippet = Snippet::new(self.term, None, library, cx.style());
                 text::append_snippet(&mut job, &snippet, &theme::small_code(), colours, colours.accent);
-                ui.add(Label::new(job).truncate());
+                ui.add(Label::new(job).wrap());
             });
         });
     }

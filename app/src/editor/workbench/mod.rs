@@ -54,8 +54,9 @@ pub struct Workbench {
 }
 
 impl Workbench {
-    pub fn show_derivation(&mut self, ui: &mut Ui, session: &Session, cx: &mut Cx<'_>) {
-        self.derivation.show(ui, session, cx);
+    /// `post` is the predicate that results are held against.
+    pub fn show_derivation(&mut self, ui: &mut Ui, post: &str, session: &Session, cx: &mut Cx<'_>) {
+        self.derivation.show(ui, post, session, cx);
     }
 
     pub fn show_library(&mut self, ui: &mut Ui, session: &Session, cx: &mut Cx<'_>) {

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
+use uriel_core::unstable::{Blame, blame};
 use uriel_core::workbench::{Derivation, Ending, Fate, Inference, InferenceId, Motion, Obstruction};
-use uriel_core::{Cancel, Error, Location, Term};
+use uriel_core::{Cancel, Error, Location, Predicate, Style, Term};
 
 use super::Run;
 use crate::editor::widgets::text::sentence;
@@ -45,6 +46,16 @@ pub struct Cause {
     pub laws: Vec<Inference>,
 }
 
+/// Why the result misses the postcondition.
+#[derive(Clone)]
+pub struct Shortfall {
+    pub post: String,
+    pub result: Term,
+    pub blame: Blame,
+    /// The rewrite that made the subterm at fault, if one did.
+    pub maker: Option<(InferenceId, Arc<str>)>,
+}
+
 pub struct Picture {
     pub lines: Vec<Line>,
     /// An index into the lines.
@@ -55,6 +66,7 @@ pub struct Picture {
     /// The tactics that the selected inference is inside, innermost first.
     pub callers: Vec<Arc<str>>,
     pub cause: Option<Cause>,
+    pub shortfall: Option<Shortfall>,
     /// Why the last request changed nothing.
     pub remark: Option<String>,
 }
@@ -75,10 +87,10 @@ pub struct Debugger {
 }
 
 impl Debugger {
-    pub fn start(run: Run, ending: Ending, workers: &Workers) -> Self {
+    pub fn start(run: Run, ending: Ending, post: Option<Predicate>, style: Style, workers: &Workers) -> Self {
         let (requests, received) = channel();
         let job = workers.spawn(move |outlet| {
-            if let Err(error) = serve(&run, &ending, &received, outlet) {
+            if let Err(error) = serve(&run, &ending, post.as_ref(), style, &received, outlet) {
                 outlet
                     .send(State::Missing(format!("There is no derivation to show. {}", sentence(&error.to_string()))));
             }
@@ -129,6 +141,8 @@ impl Drop for Debugger {
 fn serve(
     run: &Run,
     ending: &Ending,
+    post: Option<&Predicate>,
+    style: Style,
     requests: &Receiver<(Request, Cancel)>,
     outlet: &Outlet<State>,
 ) -> Result<(), Error> {
@@ -136,9 +150,22 @@ fn serve(
         outlet.send(State::Missing("The run is about to end.".to_owned()));
         return Ok(());
     };
-    let mut cursor =
-        Cursor { derivation, unfolded: HashSet::new(), selected: InferenceId::ROOT, listed: Vec::new(), cause: None };
+    let mut cursor = Cursor {
+        derivation,
+        unfolded: HashSet::new(),
+        selected: InferenceId::ROOT,
+        listed: Vec::new(),
+        cause: None,
+        shortfall: None,
+    };
     let mut remark = cursor.begin().unwrap_or_else(|error| Some(sentence(&error.to_string())));
+    if let (Ending::Gives(alternative), Some(post)) = (ending, post)
+        && let Ok(Some(blame)) = blame(post, alternative.term(), style, &outlet.budget)
+    {
+        let result = alternative.term().clone();
+        let maker = result.at(&blame.location).and_then(|culprit| cursor.maker(culprit));
+        cursor.shortfall = Some(Shortfall { post: post.text().to_owned(), result, blame, maker });
+    }
     loop {
         cursor.derivation.renew(&outlet.budget);
         outlet.send(State::Ready(Box::new(cursor.picture(remark)?)));
@@ -155,6 +182,7 @@ struct Cursor<'a> {
     /// The lines of the last picture.
     listed: Vec<InferenceId>,
     cause: Option<Cause>,
+    shortfall: Option<Shortfall>,
 }
 
 impl Cursor<'_> {
@@ -182,6 +210,24 @@ impl Cursor<'_> {
         self.cause = Some(Cause { id, inference, location, obstruction, laws });
         self.select(id);
         Ok(None)
+    }
+
+    /// The last rewrite whose result has this subterm, though its input did not. Only short runs are searched.
+    fn maker(&mut self, culprit: &Term) -> Option<(InferenceId, Arc<str>)> {
+        const MOST_REWRITES: usize = 2000;
+        let (mut id, mut maker) = (InferenceId::ROOT, None);
+        for _ in 0..MOST_REWRITES {
+            let Some(next) = self.derivation.step(id, &Motion::ToLaw(None)).ok()? else { return maker };
+            let inference = self.derivation.inference(next);
+            if let (Fate::Gives(result), Some(law)) = (&inference.fate, inference.law)
+                && find(culprit, result).is_some()
+                && find(culprit, &inference.input).is_none()
+            {
+                maker = Some((next, law));
+            }
+            id = next;
+        }
+        None
     }
 
     fn select(&mut self, id: InferenceId) {
@@ -248,7 +294,23 @@ impl Cursor<'_> {
             obstruction: derivation.obstruction(self.selected)?,
             callers,
             cause: self.cause.clone(),
+            shortfall: self.shortfall.clone(),
             remark,
         })
     }
+}
+
+/// Where a subterm first stands, among the first few thousand nodes of a term.
+pub fn find(wanted: &Term, whole: &Term) -> Option<Location> {
+    const MOST_NODES: usize = 4000;
+    let mut pending = vec![(whole, Location::root())];
+    for _ in 0..MOST_NODES {
+        let (term, location) = pending.pop()?;
+        if term == wanted {
+            return Some(location);
+        }
+        let large_enough = term.children().iter().enumerate().rev().filter(|(_, child)| child.size() >= wanted.size());
+        pending.extend(large_enough.map(|(index, child)| (child, location.child(index))));
+    }
+    None
 }

@@ -7,11 +7,12 @@ use egui::{Color32, Label, ScrollArea, Stroke, Ui};
 use uriel_core::workbench::{Fate, Inference};
 use uriel_core::{Library, Location, Style, Term};
 
-use super::debugger::{Cause, Picture, Request};
+use super::debugger::{Cause, Picture, Request, Shortfall, find};
 use super::tree::{one_line, sign};
 use crate::editor::Cx;
 use crate::editor::session::Snippet;
 use crate::editor::theme::{self, colours};
+use crate::editor::widgets::icon::Icon;
 use crate::editor::widgets::{controls, text};
 use crate::editor::workbench::{Command, library};
 use crate::wording::{self, counted};
@@ -22,6 +23,17 @@ pub fn summary(ui: &mut Ui, picture: &Picture, library: &Library, cx: &mut Cx<'_
         controls::banner(ui, icon, colour, &explanation(cause, library, cx.style()), |ui| {
             if ui.add_enabled(picture.lines[picture.selected].id != cause.id, egui::Button::new("Go there")).clicked() {
                 cx.emit(Command::Debug(Request::Select(cause.id)));
+            }
+        });
+    }
+    if let Some(Shortfall { post, blame, maker, .. }) = &picture.shortfall {
+        let made = maker.as_ref().map(|(_, law)| format!(" It comes from `{law}`.")).unwrap_or_default();
+        let message = format!("The result is not `{}`: {}.{made}", one_line(post, 60), blame.reason);
+        controls::banner(ui, Icon::Information, colours(ui).accent, &message, |ui| {
+            if let Some((id, _)) = maker
+                && ui.add_enabled(picture.lines[picture.selected].id != *id, egui::Button::new("Go there")).clicked()
+            {
+                cx.emit(Command::Debug(Request::Select(*id)));
             }
         });
     }
@@ -95,6 +107,16 @@ pub fn show(ui: &mut Ui, picture: &Picture, library: &Library, cx: &mut Cx<'_>) 
                     ),
                 );
                 term(ui, result, result.difference(&inference.input).as_ref(), colour, library, cx);
+                if let Some(Shortfall { result: last, blame, .. }) = &picture.shortfall
+                    && let Some(place) = match result == last {
+                        true => Some(blame.location.clone()),
+                        false => last.at(&blame.location).and_then(|culprit| find(culprit, result)),
+                    }
+                    && !blame.location.is_root()
+                {
+                    title(ui, "At fault", "it misses the postcondition");
+                    term(ui, result, Some(&place), colours.bad, library, cx);
+                }
             }
             (_, Some(obstruction)) => {
                 title(ui, "Fails", "");

@@ -60,7 +60,7 @@ impl DerivationTab {
         self.debugger.iter_mut().for_each(|(_, debugger)| debugger.request(request.clone()));
     }
 
-    pub fn show(&mut self, ui: &mut Ui, session: &Session, cx: &mut Cx<'_>) {
+    pub fn show(&mut self, ui: &mut Ui, post: &str, session: &Session, cx: &mut Cx<'_>) {
         let subject = subject(session);
         let endings = subject.as_ref().map_or(&[][..], |(.., endings)| endings);
         let chosen =
@@ -86,11 +86,12 @@ impl DerivationTab {
             (View::Tree, Some((key, run, endings))) if !endings.is_empty() => {
                 let (label, ending) = &endings[chosen];
                 let fingerprint = if let Ending::Gives(alternative) = ending { alternative.fingerprint() } else { 0 };
-                let key = (key.clone(), format!("{label} {fingerprint}"));
+                let key = (key.clone(), format!("{label} {fingerprint} {post}"));
                 self.debugger.take_if(|(old, _)| *old != key);
-                let (_, debugger) = self
-                    .debugger
-                    .get_or_insert_with(|| (key, Debugger::start(run.clone(), ending.clone(), cx.workers)));
+                let (_, debugger) = self.debugger.get_or_insert_with(|| {
+                    let post = session.library().predicate(post).ok();
+                    (key, Debugger::start(run.clone(), ending.clone(), post, cx.style(), cx.workers))
+                });
                 debugger.update();
                 show_debugger(ui, debugger, &mut self.tree, session, cx);
             }
