@@ -23,6 +23,8 @@ pub const PAGES: &[Page] = pages![
     "card.md",
     "language.md",
     "libraries.md",
+    "passes-tutorial.md",
+    "sorts.md",
     "preconditions.md",
     "workbench.md",
     "refinement-tutorial.md",

@@ -50,14 +50,15 @@ fn every_example_replays_and_meets_its_goal() {
 #[test]
 fn every_contract_holds_of_the_example_terms() {
     let budget = Budget::default();
-    for name in ["arithmetic", "logic", "lambda", "arrays", "processes", "boxes"] {
+    for name in ["arithmetic", "logic", "lambda", "arrays", "processes", "boxes", "compiler"] {
         let library = built_in(name);
         let examples = &library.parts().last().unwrap().examples;
         assert!(examples.len() > 1, "{name} needs example terms");
         for tactic in library.definitions() {
             let Some(ensures) = &tactic.ensures else { continue };
             let ensures = library.predicate(ensures).unwrap();
-            for example in examples {
+            let requires = library.predicate(tactic.requires.as_deref().unwrap_or("true")).unwrap();
+            for example in examples.iter().filter(|it| requires.holds(&term(&library, &it.term), &budget).unwrap()) {
                 let (results, outcome) = run(&library, &tactic.name, &term(&library, &example.term), &Location::root());
                 assert!(!outcome.may_fail && !outcome.may_diverge(), "{} on {}", tactic.name, example.term);
                 let is_met = results.iter().all(|result| ensures.holds(result.term(), &budget).unwrap());
