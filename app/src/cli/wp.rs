@@ -68,7 +68,12 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
         let term = subject.term.clone().map_err(Failure::from);
         let (member, reason, exit) = match term.and_then(|term| Ok(query.membership(&term, &subject.budget)?)) {
             Ok(membership) => {
-                (Some(membership.is_inside()), describe(&membership, &library), Exit::answer(membership.is_inside()))
+                let blame = match &membership {
+                    Membership::Misses(result) => wording::blame(&post, result.term(), &subject.budget),
+                    _ => None,
+                };
+                let reason = describe(&membership, &library) + &blame.map(|it| format!(": {it}")).unwrap_or_default();
+                (Some(membership.is_inside()), reason, Exit::answer(membership.is_inside()))
             }
             Err(Failure::Stopped(stop)) => (None, format!("unknown, as {stop}"), Exit::OutOfBudget),
             Err(other) => return Err(other),

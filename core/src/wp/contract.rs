@@ -127,6 +127,14 @@ impl Contract {
         Promise { requires: set(&self.requires), ensures: set(&self.ensures), may_fail: self.may_fail }
     }
 
+    /// Which subterm of a result is at fault, to follow a reason. Empty if it is the whole.
+    fn culprit(&self, solver: &Solver<'_, '_>, membership: &Membership) -> String {
+        let Membership::Misses(result) = membership else { return String::new() };
+        let budget = solver.sets.meter.borrow().remaining();
+        let found = crate::predicate::blame(&self.ensures, result.term(), Style::Ascii, &budget).ok().flatten();
+        found.filter(|it| !it.location.is_root()).map(|it| format!(": {}", it.reason)).unwrap_or_default()
+    }
+
     pub(super) fn halted(self, halt: Halt) -> Self {
         Self { reason: halt.to_string(), stop: halt.stop(), ..self }
     }
@@ -165,7 +173,7 @@ impl Contract {
             };
             if let Some(found) = refutation {
                 let (term, membership) = search.shrink(found);
-                let reason = refutation_by(solver.library, &term, &membership);
+                let reason = refutation_by(solver.library, &term, &membership) + &self.culprit(solver, &membership);
                 return Self { status: Status::Refuted, reason, example: Some(term), ..self.clone() };
             }
             if !matches!(answer, Some(Ok(_))) {
