@@ -87,6 +87,9 @@ fn chooser(ui: &mut Ui, question: &Question, survey: &Survey) -> Option<Domain> 
         first.for_each(|option| _ = ui.selectable_value(&mut domain, option.clone(), describe(&option)));
         ui.separator();
         others.into_iter().for_each(|name| _ = ui.selectable_value(&mut domain, Domain::Sort(name.clone()), name));
+        if domain != survey.domain {
+            ui.close();
+        }
     });
     shown.response.accessible_name("The sort of the terms");
     (domain != survey.domain).then_some(domain)
