@@ -179,7 +179,10 @@ fn holds_answers_yes_no_or_unknown() {
         |rest: &[&str]| folder().uriel(&[&["holds", "-l", "growing.ron", "-p", "normal(add_id)"], rest].concat());
     assert_eq!(holds(&["x + 0"]).code, 0);
     let reply = holds(&["x + 0", "f(0 + x)"]);
-    assert_eq!((reply.code, reply.out.as_str()), (1, "x + 0: holds\nf(0 + x): does not hold\n"));
+    assert_eq!(
+        (reply.code, reply.out.as_str()),
+        (1, "x + 0: holds\nf(0 + x): does not hold: at 0, `0 + x` can still be rewritten by `add_id`\n")
+    );
     let reply = holds(&["--json", "--timeout", "0.3", "x", "spin(z)"]);
     assert_eq!((reply.code, reply.rows()), (3, vec![json!({"holds": true}), json!({"holds": null})]));
 }
