@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::budget::{Budget, Meter};
 use crate::error::{Diagnostic, Error, Source};
 pub use crate::files::{LineEnding, is_control, one_line};
-pub use crate::library::modules_with_strategies;
+pub use crate::library::{is_rewrite_system, modules_with_strategies};
 use crate::library::{Library, Reference};
 pub use crate::predicate::{Blame, blame};
 use crate::syntax::{forgotten_marks, leaves_of_patterns};

@@ -1,6 +1,7 @@
 //! The one function that changes the editor's state.
 
 use egui::gui_zoom;
+use uriel_core::unstable::is_rewrite_system;
 use uriel_core::{StepId, Style, maude};
 
 use super::action::Action;
@@ -37,6 +38,11 @@ impl Editor {
             Command::Open(Source::File(path)) if maude::is_file(&path) => {
                 self.configure(self.settings.clone().with_recent(&storage::resolved(&path)));
                 self.apply(Command::show(MaudeFile::new(&path)));
+            }
+            Command::Open(Source::File(path)) if is_rewrite_system(&path) => {
+                let path = storage::resolved(&path);
+                self.configure(self.settings.clone().with_recent(&path));
+                self.apply(Command::show(SetupDialog::for_library(&path)));
             }
             Command::Open(source) => self.depart(Departure::Open(source)),
             Command::Leave(departure) => self.leave(departure),

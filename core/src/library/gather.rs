@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::Library;
+use super::competition::{is_rewrite_system, library_text};
 use super::schema::{FORMAT, LibraryFile};
 use crate::error::{Cause, Diagnostic};
 use crate::files::{Document, Text, read_text};
@@ -163,6 +164,8 @@ impl Gathered {
     }
 
     fn parse(&mut self, origin: Origin, path: &Path, text: &str) -> Result<usize, Diagnostic> {
+        let translated = is_rewrite_system(path).then(|| library_text(path, text)).transpose()?;
+        let text = translated.as_deref().unwrap_or(text);
         let (document, file): (_, LibraryFile) = Document::parse(&path.display().to_string(), text, "Library", FORMAT)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         self.open.push((origin.clone(), document.name().to_owned()));

@@ -1,6 +1,7 @@
 //! Libraries: RON files of operators, equations, laws and tactics, loaded together with their imports.
 
 mod build;
+mod competition;
 mod gather;
 pub(crate) mod maude;
 mod modules;
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gather::Gathered;
+pub use competition::is_rewrite_system;
 pub(crate) use gather::{Reference, is_path};
 pub use modules::modules_with_strategies;
 pub use survey::{Offer, Standing};
@@ -138,6 +140,7 @@ impl Library {
     /// Loads built-in libraries by name and files by path, relative to `folder`. Later ones hide earlier ones' names.
     ///
     /// A Maude file stands alone. `puzzle.maude#MODULE` picks one of its modules; the default is the last.
+    /// An `.ari` or `.trs` file is a rewrite system, with the laws `r1`, `r2` and so on, and the tactic `rules`.
     ///
     /// # Errors
     /// The first fault in any of the files.

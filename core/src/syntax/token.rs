@@ -65,6 +65,26 @@ pub(crate) fn normalised(name: &str) -> Cow<'_, str> {
     name.nfc().map(|c| if matches!(c, '’' | '′') { '\'' } else { c }).collect::<String>().into()
 }
 
+/// The name of the symbol that this text stands for: the text itself if it reads as a plain name, and else between
+/// backquotes. Those are part of the name, so `` `eval` `` is not the `eval` that computes.
+pub(crate) fn backquoted(text: &str) -> Cow<'_, str> {
+    if is_plain_name(text) { text.into() } else { format!("`{}`", text.replace('`', "``")).into() }
+}
+
+fn is_plain_name(text: &str) -> bool {
+    is_name(text) && !["_", "not", "eval"].contains(&text)
+}
+
+/// The name between backquotes that `rest` starts with, and its length as written. A backquote in it is doubled.
+fn quoted_name<'a>(rest: &'a str, notation: &Notation) -> Option<(&'a str, usize)> {
+    let mut length = 0;
+    while rest[length..].starts_with('`') {
+        length += rest[length + 1..].find('`')? + 2;
+    }
+    let inside = &rest[1..length - 1];
+    Some((if is_plain_name(inside) && notation.beginning(inside).is_none() { inside } else { &rest[..length] }, length))
+}
+
 pub(super) fn name<'a>() -> impl Parser<'a, &'a str, &'a str> + Copy {
     any().filter(|c| starts_name(*c)).then(any().filter(|c| continues_name(*c)).repeated()).to_slice()
 }
@@ -106,6 +126,11 @@ pub(crate) fn next_token<'a>(text: &'a str, from: usize, notation: &Notation) ->
     let Some(first) = rest.chars().next() else { return Ok((Token::End, start..start)) };
     if matches!(first, '(' | ')' | ',') {
         return Ok((Token::Mark(&rest[..1]), start..start + 1));
+    }
+    if first == '`' && notation.longest_word(rest).is_none() {
+        let unclosed = || Diagnostic::syntax(start..start + 1, "this name is never closed: a backquote is missing");
+        let (name, length) = quoted_name(rest, notation).ok_or_else(unclosed)?;
+        return Ok((Token::Name(name), start..start + length));
     }
     let sized = plain_token().map_with(|token, extra| (token, extra.span().end));
     match parse_prefix(sized, rest) {

@@ -1,6 +1,6 @@
 //! The libraries, declarations, start term and goal of a new or an open development, checked as they are typed.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use egui::{Button, Id, RichText, ScrollArea, Ui};
@@ -42,6 +42,14 @@ impl SetupDialog {
     pub fn for_new() -> Self {
         let mut setup = Setup::default();
         setup.libraries = vec!["arithmetic".to_owned()];
+        Self::starting_from(setup)
+    }
+
+    /// For a file that has laws, but no term to start from.
+    pub fn for_library(path: &Path) -> Self {
+        let mut setup = Setup::default();
+        setup.title = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        setup.libraries = vec![path.display().to_string()];
         Self::starting_from(setup)
     }
 

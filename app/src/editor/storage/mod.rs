@@ -18,7 +18,7 @@ pub use watch::{Watch, files_of};
 
 use super::workbench::Errand;
 
-pub const OPENED_EXTENSIONS: &[&str] = &["ron", "maude"];
+pub const OPENED_EXTENSIONS: &[&str] = &["ron", "maude", "ari", "trs"];
 
 /// Where a development comes from.
 #[derive(Clone)]

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use uriel_core::workbench::{Field, Item, LibraryDocument, Section};
-use uriel_core::{Diagnostic, Library, LibraryInfo, Setup};
+use uriel_core::unstable::is_rewrite_system;
+use uriel_core::{Diagnostic, Library, LibraryInfo, Setup, maude};
 
 use super::commands::{Command, NewTactic};
 use super::shelf::Book;
@@ -204,7 +205,7 @@ impl Editor {
 
 pub fn is_editable(part: &LibraryInfo) -> bool {
     match &part.path {
-        Some(path) => !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("maude")),
+        Some(path) => !maude::is_file(path) && !is_rewrite_system(path),
         None => uriel_assets::LIBRARIES.iter().any(|library| library.name == part.name),
     }
 }
