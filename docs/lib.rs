@@ -26,6 +26,7 @@ pub const PAGES: &[Page] = pages![
     "passes-tutorial.md",
     "sorts.md",
     "preconditions.md",
+    "termination.md",
     "workbench.md",
     "refinement-tutorial.md",
     "refinement.md",

@@ -18,7 +18,11 @@ pub fn grouped(number: u64) -> String {
 
 /// Why a strategy may diverge, as a clause with code in backquotes.
 pub fn divergence(divergence: &Divergence, library: &Library, style: Style) -> String {
-    let Divergence::Cycle { recursion, terms, .. } = divergence else { return "it runs `diverge`".to_owned() };
+    let (recursion, terms) = match divergence {
+        Divergence::Cycle { recursion, terms, .. } => (recursion, terms),
+        Divergence::Growth { reason, .. } => return format!("it grows for ever, as {reason}"),
+        _ => return "it runs `diverge`".to_owned(),
+    };
     let shown: Vec<String> =
         terms.iter().map(|term| format!("`{}`", library.print_abridged(term, style, 60))).collect();
     match shown.as_slice() {

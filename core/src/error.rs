@@ -79,6 +79,19 @@ impl Source {
     }
 }
 
+/// Where something is written.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub source: Source,
+    pub span: Span,
+}
+
+impl PartialEq for Place {
+    fn eq(&self, other: &Self) -> bool {
+        self.span == other.span && self.source.name == other.source.name
+    }
+}
+
 /// A message about the input, with its place where it has one.
 #[derive(Clone, Debug)]
 pub struct Diagnostic(Box<Details>);

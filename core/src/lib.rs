@@ -80,6 +80,8 @@ mod program;
 
 mod predicate;
 
+mod termination;
+
 mod prover;
 
 pub mod refinement;

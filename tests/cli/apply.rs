@@ -66,12 +66,12 @@ fn a_limit_is_no_error() {
 
 #[test]
 fn a_budget_that_runs_out_exits_3_with_what_was_found() {
-    let reply = apply("add_com | repeat(grow)", &["--json", "--timeout", "0.3", "1 + 2"]);
+    let reply = apply("add_com | !repeat(grow)", &["--json", "--timeout", "0.3", "1 + 2"]);
     let row = reply.row();
     assert_eq!((reply.code, &row["results"][0]["term"], &row["complete"]), (3, &json!("2 + 1"), &json!(false)));
     assert_eq!((&row["may_fail"], &row["may_diverge"]), (&json!(false), &json!(false)));
 
-    let reply = apply("repeat(grow)", &["--memory", "8", "z"]);
+    let reply = apply("!repeat(grow)", &["--memory", "8", "z"]);
     assert_eq!(
         (reply.code, reply.out.as_str()),
         (3, "gave up with no alternative so far: the memory budget ran out\n")

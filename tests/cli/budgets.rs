@@ -33,14 +33,14 @@ fn printing_is_under_the_budget() {
 #[test]
 fn the_examples_of_a_file_share_its_time_and_each_gets_some() {
     let folder = Folder::new();
-    let endless = r#"Example(name: "endless", term: "a", strategy: "repeat(grow)"),"#.repeat(1000);
+    let endless = r#"Example(name: "endless", term: "a", strategy: "!repeat(grow)"),"#.repeat(1000);
     let examples = format!(r#"examples: [{endless} Example(name: "quick", term: "a", strategy: "grow")]"#);
     let laws = r#"laws: [Law(name: "grow", rule: "?x -> s(?x)")]"#;
     folder.write("many.ron", format!(r#"Library(format: 1, name: "many", {laws}, {examples})"#));
     let reply = folder.uriel(&["check", "--json", "--timeout", "0.5", "many.ron"]);
     assert!(reply.code == 3 && reply.row()["examples"][999]["status"] == "unfinished", "{}", reply.err);
 
-    let examples = examples.replacen(r#"Example(name: "endless", term: "a", strategy: "repeat(grow)"),"#, "", 998);
+    let examples = examples.replacen(r#"Example(name: "endless", term: "a", strategy: "!repeat(grow)"),"#, "", 998);
     folder.write("few.ron", format!(r#"Library(format: 1, name: "few", {laws}, {examples})"#));
     let row = folder.uriel(&["check", "--json", "--timeout", "1", "few.ron"]).row();
     assert_eq!(row["examples"][2]["status"], "passed");
@@ -68,7 +68,7 @@ fn a_limit_on_the_process_ends_the_run_and_not_the_process() {
         eq f(N:Nat) = s f(N:Nat) . eq g(S:String) = g(S:String + S:String) . endfm";
     folder.write("deep.maude", format!("{module}\nred f(0) .\nred g(\"a\") ."));
     for arguments in
-        ["apply -l grow.ron -s 'repeat(grow)' a", "apply -l grow.ron -s 'repeat(widen)' [a]", "eval deep.maude"]
+        ["apply -l grow.ron -s '!repeat(grow)' a", "apply -l grow.ron -s '!repeat(widen)' [a]", "eval deep.maude"]
     {
         let mut shell = Command::new("sh");
         shell.args(["-c", &format!("ulimit -v 600000; exec \"$0\" {arguments}"), env!("CARGO_BIN_EXE_uriel")]);

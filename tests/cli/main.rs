@@ -8,3 +8,4 @@ mod program;
 mod replay;
 #[path = "../support.rs"]
 mod support;
+mod termination;

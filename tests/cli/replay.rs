@@ -47,7 +47,7 @@ fn only_the_way_to_the_current_position_counts() {
 
 #[test]
 fn an_endless_step_exits_3() {
-    let text = development("a / b", "true", r#"Step(apply: "repeat(expand_by(2))")"#);
+    let text = development("a / b", "true", r#"Step(apply: "!repeat(expand_by(2))")"#);
     let reply = replay(&text, &["--json", "--timeout", "0.3"]);
     assert_eq!(json!([reply.code, reply.row()["verified"]]), json!([3, false]));
 }

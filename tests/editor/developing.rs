@@ -130,6 +130,9 @@ fn an_endless_run_can_be_paged_stopped_and_left() {
     window.see("800");
     window.press(Key::Escape);
     window.try_strategy("repeat(grow)");
+    window.see("it grows for ever");
+    window.press(Key::Escape);
+    window.try_strategy("!repeat(grow)");
     window.click("Stop");
     window.see("stopped");
     assert!(!window.labels().iter().any(|badge| ["may diverge", "fails", "terminates"].contains(&badge.as_str())));

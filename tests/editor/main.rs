@@ -8,6 +8,7 @@ mod refinement;
 mod selecting;
 #[path = "../support.rs"]
 mod support;
+mod termination;
 mod verdict;
 mod window;
 mod workbench;

@@ -89,7 +89,9 @@ fn the_calculation_unfolds_into_conditions_invariants_and_termination_arguments(
     window.see_exactly("Precondition");
     assert!(!window.shows("invariant"));
     window.click("Calculation");
-    for label in ["invariant", "somewhere(is(1 * _))", "branch", "topDown ends: every call is on a proper subterm."] {
+    for label in
+        ["invariant", "somewhere(is(1 * _))", "branch", "topDown ends: each round goes into a child of the term."]
+    {
         window.see_exactly(label);
     }
 }
@@ -145,7 +147,7 @@ fn the_analysis_can_be_stopped() {
     folder
         .write("mine.ron", r#"Library(format: 1, name: "mine", laws: [Law(name: "grow", rule: "g(?x) -> g(s(?x))")])"#);
     let mut window = Window::open(&folder, Some(&development(&folder, r#"libraries: ["./mine.ron"], start: "g(a)""#)));
-    window.try_strategy("repeat(grow)");
+    window.try_strategy("!repeat(grow)");
     window.click("Stop the analysis");
     assert!(!window.shows("Stop the analysis") && !window.shows("It succeeds"));
 }

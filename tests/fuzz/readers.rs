@@ -14,6 +14,8 @@ pub const READERS: &[Reader] = &[
     ("program", program),
     ("library", library),
     ("development", development),
+    ("ari", |text| rewrite_system(text, "fuzz.ari")),
+    ("trs", |text| rewrite_system(text, "fuzz.trs")),
 ];
 
 static PLAIN: LazyLock<Library> = LazyLock::new(|| Library::load(["arithmetic", "lambda"], ".").unwrap());
@@ -90,6 +92,16 @@ fn library(text: &str) {
         if let Some(term) = accepted(library.term(&example.term, &budget())) {
             library.survey(&term, &Location::root(), &budget()).for_each(drop);
         }
+    }
+}
+
+/// A fault must lie in the file itself, never in the library that it is turned into.
+fn rewrite_system(text: &str, name: &str) {
+    let read =
+        Library::from_text(text, name).inspect_err(|fault| assert_eq!(fault.source_text(), Some(text), "{fault}"));
+    let Some(library) = accepted(read) else { return };
+    for example in library.parts().iter().flat_map(|part| &part.examples) {
+        show(&library, &library.term(&example.term, &budget()).unwrap());
     }
 }
 

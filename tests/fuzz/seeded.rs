@@ -58,6 +58,11 @@ fn seeds(reader: &str) -> Vec<String> {
             .chain(steps.filter_map(|rest| Some(rest.split_once('"')?.0.to_owned())))
             .collect(),
         "predicate" => recordings.filter_map(|recording| recording.setup().goal.clone()).collect(),
+        "ari" => vec![
+            "; sums\n(format TRS) (fun + 2) (fun |0| 0) (fun not 1) (rule (+ |0| x) (not x)) (rule (+ x |y'|) x)"
+                .to_owned(),
+        ],
+        "trs" => vec!["(VAR x y) (RULES +(0, y) -> y  .(eval(x), y) -> if(x, a(), `(y))) (COMMENT (a) b)".to_owned()],
         "library" => uriel_assets::LIBRARIES.iter().map(|library| library.text.to_owned()).collect(),
         _ => uriel_assets::EXAMPLES.iter().map(|example| example.text.to_owned()).collect(),
     }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use serde_json::{Value, json};
 use uriel_core::unstable::print_within;
-use uriel_core::{Alternative, Budget, Library, Location, Outcome, Strategy, Style, Term};
+use uriel_core::{Alternative, Budget, Library, Location, Outcome, Progress, Strategy, Style, Term};
 
 use super::arguments::Limits;
 use super::console::Console;
@@ -68,14 +68,23 @@ impl Job {
                 let mut run = self
                     .strategy
                     .run(term, &self.location, &subject.budget)
-                    .map_err(|fault| Failure::Other(format!("`{}`: {}", subject.heading(), fault.summary())))?;
+                    .map_err(|fault| Failure::Other(format!("`{}`: {}", subject.heading(), fault.summary())))?
+                    .announcing_growth();
                 let (mut stopped_at, mut unprinted) = (None::<Instant>, None);
                 // Without a reader, the first alternative settles the exit code.
                 while self.limit != Some(count as u64)
                     && (count == 0 || console.has_reader())
                     && stopped_at.is_none_or(|time| time.elapsed() < GRACE)
                 {
-                    let Some(alternative) = run.next().transpose()? else { break };
+                    let alternative = match run.poll()? {
+                        Some(Progress::Next(alternative)) => alternative,
+                        Some(Progress::Grows) if !run.outcome().is_complete => {
+                            self.announce(run.outcome(), console);
+                            continue;
+                        }
+                        Some(_) => continue,
+                        None => break,
+                    };
                     match self.print(&alternative, count + 1, &subject.budget, console) {
                         Err(Failure::Stopped(stop)) => {
                             unprinted = Some(stop);
@@ -108,6 +117,13 @@ impl Job {
             reasons.iter().try_for_each(|reason| console.line(format_args!("  {reason}")))?;
         }
         Ok(if outcome.stop.is_some() { Exit::OutOfBudget } else { Exit::answer(count > 0) })
+    }
+
+    /// Says at once that the run will not end, while it still looks for alternatives beside the endless branch.
+    fn announce(&self, outcome: &Outcome, console: &mut Console) {
+        if let Some(cause) = &outcome.divergence {
+            console.warn(&format!("the run will not end: {}", wording::divergence(cause, &self.library, Style::Ascii)));
+        }
     }
 
     /// Prints the alternative for people at once, or returns it for the JSON row.

@@ -5,7 +5,9 @@ use std::thread::ScopedJoinHandle;
 
 use clap::Args;
 use serde_json::{Value, json};
-use uriel_core::unstable::{empty_sorts, modules_with_strategies, one_line};
+use uriel_core::unstable::{
+    empty_sorts, looping_equations, looping_equations_of_modules, modules_with_strategies, one_line,
+};
 use uriel_core::workbench::{TrialStanding, test_examples};
 use uriel_core::wp::Contract;
 use uriel_core::{Budget, Diagnostic, Library, Severity, Status, Stop, Style, maude, read_text};
@@ -71,6 +73,7 @@ impl Findings {
         self.diagnostics = file.check(budget)?;
         let has_error = self.diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error);
         self.exits.extend(has_error.then_some(Exit::BadInput));
+        self.diagnostics.extend(looping_equations_of_modules(&file, budget)?);
         for module in modules_with_strategies(&file, budget)? {
             // The file's own faults are listed already, and only those of contracts name a definition.
             for warning in module.warnings().iter().filter(|warning| warning.definition().is_some()) {
@@ -111,6 +114,7 @@ impl Findings {
         };
         self.diagnostics.extend_from_slice(library.warnings());
         self.diagnostics.extend(empty_sorts(&library, budget));
+        self.diagnostics.extend(looping_equations(&library, budget)?);
         // Side by side, so that neither can use up the file's time before the other has begun.
         let (reviewed, trials) = std::thread::scope(|scope| {
             let engine = std::thread::Builder::new().stack_size(crate::ENGINE_STACK);

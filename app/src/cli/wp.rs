@@ -56,13 +56,20 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
     if !arguments.terms.are_given() {
         let query = if arguments.explain { query.unfolded() } else { query };
         let Some(pre) = &arguments.pre else {
-            return report(&library.analyse(&query, &budget), None, &strategy, &library, console);
+            return report(&library.analyse(&query, &budget), None, arguments.explain, &strategy, &library, console);
         };
         let started = Instant::now();
         let contract = library.contract(&query, &library.predicate(pre)?, &budget);
         let left = arguments.limits.time().saturating_sub(started.elapsed());
         let budget = budget.with_time(if arguments.explain { left } else { left.min(TIME_BESIDE_A_CONTRACT) });
-        return report(&library.analyse(&query, &budget), Some(&contract), &strategy, &library, console);
+        return report(
+            &library.analyse(&query, &budget),
+            Some(&contract),
+            arguments.explain,
+            &strategy,
+            &library,
+            console,
+        );
     }
     arguments.terms.for_each(&library, &budget, console, |subject, console| {
         let term = subject.term.clone().map_err(Failure::from);
@@ -86,6 +93,7 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Exit, 
 fn report(
     analysis: &Analysis,
     contract: Option<&Contract>,
+    explains: bool,
     strategy: &Strategy,
     library: &Library,
     console: &mut Console,
@@ -107,6 +115,15 @@ fn report(
     }
     lines.extend((!analysis.calculation().is_empty()).then(String::new));
     lines.extend(analysis.calculation().iter().flat_map(|line| explain(line, &code(line.span.clone()))));
+    let proofs: Vec<(&String, &Vec<String>)> = match contract.filter(|contract| contract.status() == Status::Proved) {
+        Some(contract) => contract.proof().iter().zip(contract.full_proofs()).filter(|_| explains).collect(),
+        None => analysis.calculation().iter().flat_map(|line| line.termination.iter().zip(&line.proofs)).collect(),
+    };
+    let proofs: Vec<_> = proofs.into_iter().filter(|(_, proof)| !proof.is_empty()).collect();
+    for (sentence, proof) in &proofs {
+        lines.extend([String::new(), format!("{sentence}.")]);
+        lines.extend(proof.iter().map(|line| format!("  {line}")));
+    }
     let condition = |condition: &Condition| json!({"predicate": condition.text, "exact": condition.is_exact});
     let line = |line: &Line| {
         json!({"strategy": code(line.span.clone()), "depth": line.depth, "before": condition(&line.before),
@@ -121,6 +138,9 @@ fn report(
     }
     if !analysis.calculation().is_empty() {
         row["calculation"] = analysis.calculation().iter().map(line).collect();
+    }
+    if explains {
+        row["proofs"] = proofs.iter().map(|(sentence, lines)| json!({"sentence": sentence, "lines": lines})).collect();
     }
     console.answer(row, lines.join("\n"))?;
     Ok(match (contract, verdict) {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::scan::Scan;
 use super::tokens::{escape_length, escapes};
-use crate::error::{Cause, Diagnostic, Source, Span};
+use crate::error::{Cause, Diagnostic, Place, Source, Span};
 
 /// A string of a [`Document`].
 #[derive(Clone, Debug, Default)]
@@ -64,10 +64,18 @@ impl Document {
         fault.within(&self.source)
     }
 
+    /// Where one of its strings stands.
+    pub fn place(&self, text: &Text) -> Place {
+        let base = self.source.text.as_ptr() as usize;
+        Place {
+            source: self.source.clone(),
+            span: text.literal.start.wrapping_sub(base)..text.literal.end.wrapping_sub(base),
+        }
+    }
+
     /// Moves a diagnostic whose span is in the value of `text`, or that has none, to its place in the document.
     pub fn locate(&self, text: &Text, fault: Diagnostic) -> Diagnostic {
-        let base = self.source.text.as_ptr() as usize;
-        let whole = text.literal.start.wrapping_sub(base)..text.literal.end.wrapping_sub(base);
+        let whole = self.place(text).span;
         let Some(literal) = self.source.text.get(whole.clone()) else { return fault };
         let inside = |offset| whole.start + offset_in_literal(literal, &text.value, offset);
         let span = fault.span().map_or(whole.clone(), |span| inside(span.start)..inside(span.end));

@@ -14,14 +14,19 @@ use crate::syntax::{
     Dialect, ParameterKind, RESERVED_WORDS, is_definition_name, is_name, normalised, parse_rule, parse_term,
 };
 use crate::term::{Notation, Symbol};
+use crate::termination::find_growth;
 
 pub(super) fn build(gathered: &Gathered, declarations: Declarations) -> Result<Loaded, Diagnostic> {
     let (mut notations, mut notation) = operators::notations(&gathered.units)?;
     let home = gathered.units.iter().position(|unit| unit.is_built_in(Refinement::LIBRARY));
     home.map(|home| programs::take_over(gathered, home, &mut notations, &mut notation)).transpose()?;
     let refinement = home.map(|_| Refinement::new(declarations));
-    let mut definitions =
-        Definitions { signature: operators::signature(gathered, &notation)?, notation, ..Definitions::default() };
+    let mut definitions = Definitions {
+        signature: operators::signature(gathered, &notation)?,
+        notation,
+        find_growth: Some(find_growth),
+        ..Definitions::default()
+    };
     let (mut declared, mut parts, mut warnings) = (Vec::<Vec<Callee>>::new(), Vec::new(), Vec::new());
     let mut tactics = Vec::new();
     let built_in_sorts = sorts::built_in(definitions.equations.named_sorts_mut());
@@ -209,7 +214,7 @@ impl UnitCompiler<'_> {
         let Unit { file, document, .. } = self.unit;
         for text in &file.equations {
             let added = parse_rule(&text.value, self.notation)
-                .and_then(|rule| self.definitions.equations.add(&rule, self.names.sort_tests()));
+                .and_then(|rule| self.definitions.equations.add(&rule, self.names.sort_tests(), &document.place(text)));
             added.map_err(|fault| document.locate(text, slips::explained(fault, text, self.notation)))?;
         }
         for (law, definition) in file.laws.iter().zip(own) {

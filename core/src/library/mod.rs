@@ -3,6 +3,7 @@
 mod build;
 mod competition;
 mod gather;
+mod looping;
 pub(crate) mod maude;
 mod modules;
 mod operators;
@@ -16,9 +17,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use gather::Gathered;
 pub use competition::is_rewrite_system;
+use gather::Gathered;
 pub(crate) use gather::{Reference, is_path};
+pub use looping::{looping_equations, looping_equations_of_modules};
 pub use modules::modules_with_strategies;
 pub use survey::{Offer, Standing};
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use indexmap::{IndexMap, IndexSet};
 
 use super::compile::{Compiled, Declared};
-use super::modules::{Database, Module, Reading};
+use super::modules::{Database, Module, Reading, is_predefined};
 use super::read::outline::{Block, Item, next_item, take_stray_words};
 use super::read::{Name, Tokens, literals, refusal};
 use super::{Command, CommandKind};
@@ -207,6 +207,15 @@ impl File {
         let modules = self.modules.values().map(|(_, scope)| &scope.module);
         let concrete = modules.filter(|module| !module.is_theory && module.parameters.is_empty());
         concrete.filter(|module| !module.contents.strategies.is_empty()).map(|module| &*module.name)
+    }
+
+    /// The modules that may have equations of their own, but for theories and those with parameters.
+    pub(crate) fn concrete_modules_with_equations(&self) -> impl Iterator<Item = &str> {
+        let modules = self.modules.values().map(|(_, scope)| &scope.module);
+        let concrete = modules.filter(|module| !module.is_theory && module.parameters.is_empty());
+        concrete
+            .filter(|module| module.statements().any(|it| !is_predefined(it.tokens.source())))
+            .map(|module| &*module.name)
     }
 
     /// The name, the definitions and the strategies of a module; by default the last.

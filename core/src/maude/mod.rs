@@ -31,6 +31,7 @@ mod session;
 
 pub use command::{Command, CommandKind, Start};
 pub use file::{File, ModuleInfo};
+pub(crate) use modules::is_predefined;
 pub use session::{Ending, Event};
 
 /// Whether a path, or the name of a library, is that of a Maude file.

@@ -53,8 +53,8 @@ impl Predicate {
         correctness: Correctness,
         budget: &Budget,
     ) -> Result<Membership, Error> {
-        let Ok(mut run) = strategy.run(term, location, budget) else { return Ok(Membership::NoLocation) };
-        let mut judge = self.judge(budget);
+        let Ok(run) = strategy.run(term, location, budget) else { return Ok(Membership::NoLocation) };
+        let (mut run, mut judge) = (run.announcing_growth(), self.judge(budget));
         loop {
             let progress = run.poll()?;
             let outcome = run.outcome();
@@ -70,6 +70,7 @@ impl Predicate {
                         return Ok(Membership::Misses(alternative));
                     }
                 }
+                Some(Progress::Grows) => {}
                 None => return outcome.stop.map_or(Ok(Membership::Inside), |stop| Err(stop.into())),
             }
         }

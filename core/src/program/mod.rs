@@ -15,7 +15,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 pub(crate) use lower::{Lowering, TacticKind};
-pub(crate) use rules::{Origin, Rule, is_tuple, nodes, variable_of};
+pub(crate) use rules::{MOST_NODES, Origin, Rule, is_tuple, nodes, substituted, variable_of};
 
 use crate::error::Span;
 

@@ -7,13 +7,13 @@ use crate::rewrite::{Clause, Condition, Equations, Reach};
 use crate::term::{Head, Symbol, Term};
 
 /// Patterns are walked by recursion, so a clause with a larger one is not looked into.
-pub(super) const MOST_NODES: u64 = 400;
+pub(crate) const MOST_NODES: u64 = 400;
 
 /// No notation reads a name with backquotes in it.
 const TUPLE: &str = "`tuple`";
 const RUN: &str = "`run`";
 
-pub(super) type Substitution = FxHashMap<Symbol, Term>;
+pub(crate) type Substitution = FxHashMap<Symbol, Term>;
 
 /// What a rule stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +48,7 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
-    pub(super) fn moving(pattern: Term, right: Term) -> Self {
+    pub fn moving(pattern: Term, right: Term) -> Self {
         let (condition, guard, also_built) = Default::default();
         let (name, origin) = ("match".to_owned(), Origin::Tuple);
         Self { name, origin, pattern, condition, guard, right: Some(right), also_built, is_open: false }
@@ -229,7 +229,7 @@ fn variables(term: &Term) -> IndexSet<Term> {
     nodes(term).filter(|node| variable_of(node).is_some()).cloned().collect()
 }
 
-pub(super) fn substituted(term: &Term, values: &Substitution) -> Term {
+pub(crate) fn substituted(term: &Term, values: &Substitution) -> Term {
     match term.head() {
         _ if !term.has_variables() || values.is_empty() => term.clone(),
         Head::Variable(name) => values.get(name).unwrap_or(term).clone(),
@@ -238,7 +238,7 @@ pub(super) fn substituted(term: &Term, values: &Substitution) -> Term {
 }
 
 impl Condition {
-    fn mapped(&self, change: &impl Fn(&Term) -> Term) -> Self {
+    pub(crate) fn mapped(&self, change: &impl Fn(&Term) -> Term) -> Self {
         let each = |parts: &[Self]| parts.iter().map(|part| part.mapped(change)).collect();
         match self {
             Self::And(parts) => Self::And(each(parts)),

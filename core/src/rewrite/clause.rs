@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::pattern::{Extension, Pattern, Reach};
 use super::{Condition, SortId, SortTests};
-use crate::error::{Cause, Diagnostic, Span};
+use crate::error::{Cause, Diagnostic, Place, Span};
 use crate::syntax::{Guarded, TermSyntax};
 use crate::term::{Builtin, Head, Sort, SortSet, Symbol, Term};
 
@@ -91,6 +91,8 @@ pub(crate) struct Clause {
     pub(super) requirement: Option<Box<Condition>>,
     pub(super) templates: Vec<Term>,
     pub(super) names: Vec<Symbol>,
+    /// Only an equation has one.
+    place: Option<Box<Place>>,
     outer: usize,
     /// The slots of the enclosing scope that it mentions.
     uses: Vec<Slot>,
@@ -115,6 +117,14 @@ impl Clause {
     /// The sort that it gives, if it is a membership.
     pub fn membership(&self) -> Option<Sort> {
         if let Duty::Membership(sort) = self.duty { Some(sort) } else { None }
+    }
+
+    pub fn place(&self) -> Option<&Place> {
+        self.place.as_deref()
+    }
+
+    pub fn written_at(self, place: Place) -> Self {
+        Self { place: Some(Box::new(place)), ..self }
     }
 
     /// The terms that it builds, as they were written.

@@ -27,7 +27,7 @@ pub(crate) enum Condition {
 
 impl Condition {
     /// That a term comes out as `true`.
-    pub(super) fn of_truth(term: &Term) -> Self {
+    pub fn of_truth(term: &Term) -> Self {
         let role = term.symbol().and_then(|symbol| symbol.profile()).map(|profile| &profile.role);
         let builtin = match role {
             Some(Role::Relation(holds, _)) => Some(match (holds(&0, &1), holds(&0, &0)) {

@@ -9,7 +9,7 @@ use super::compact::Program;
 use super::plan::can_have_head;
 use super::{Clause, ClauseBuilder, NamedSorts, SortTests};
 use crate::budget::{Meter, Stop};
-use crate::error::Diagnostic;
+use crate::error::{Diagnostic, Place};
 use crate::syntax::{Guarded, RuleSyntax, TermSyntax};
 use crate::term::{Head, Sort, SortSet, Symbol, Term};
 
@@ -99,8 +99,24 @@ impl Equations {
     }
 
     /// Whether `lesser` is strictly below `greater`.
-    pub(super) fn is_below(&self, lesser: Sort, greater: Sort) -> bool {
+    pub fn is_below(&self, lesser: Sort, greater: Sort) -> bool {
         lesser != greater && self.sorts.get(greater.index()).is_some_and(|below| below.contains(lesser))
+    }
+
+    /// The least sort or kind that is at or above both, with those that are at or below it.
+    pub fn least_above(&self, sorts: [Sort; 2]) -> Option<(Sort, &SortSet)> {
+        let mut numbered = self.sorts.iter().enumerate().map(|(number, below)| (Sort(number as u16), below));
+        numbered.rfind(|(_, below)| sorts.iter().all(|&sort| below.contains(sort)))
+    }
+
+    /// Whether it is an operator that is written in Rust.
+    pub fn is_primitive(&self, head: &Head) -> bool {
+        self.entry(head).primitive.is_some()
+    }
+
+    /// Whether an equation or a membership may be about a term with this head.
+    pub fn has_equations(&self, head: &Head) -> bool {
+        !self.entry(head).candidates.is_empty()
     }
 
     /// The sorts at or below a sort or kind.
@@ -163,10 +179,10 @@ impl Equations {
         self.clauses.push(clause);
     }
 
-    pub fn add(&mut self, rule: &RuleSyntax, tests: &SortTests) -> Result<(), Diagnostic> {
+    pub fn add(&mut self, rule: &RuleSyntax, tests: &SortTests, place: &Place) -> Result<(), Diagnostic> {
         let left = &rule.left;
         let Some(symbol) = left.pattern.term.symbol().filter(|symbol| symbol.axioms().assoc).cloned() else {
-            return self.add_exactly(left, &rule.right, &left.pattern.term, tests);
+            return self.add_exactly(left, &rule.right, &left.pattern.term, tests, place);
         };
         // A flat term has no node for a part of its operands, so the equation is repeated with neighbours.
         let extensions: &[(bool, bool)] = match symbol.axioms() {
@@ -187,6 +203,7 @@ impl Equations {
                 &extended(&rule.right),
                 &left.pattern.term,
                 tests,
+                place,
             )?;
         }
         Ok(())
@@ -198,9 +215,14 @@ impl Equations {
         right: &TermSyntax,
         written: &Term,
         tests: &SortTests,
+        place: &Place,
     ) -> Result<(), Diagnostic> {
-        let clause =
-            ClauseBuilder::new(&[]).testing(tests).matching_something(left, written)?.building(right)?.finish();
+        let clause = ClauseBuilder::new(&[])
+            .testing(tests)
+            .matching_something(left, written)?
+            .building(right)?
+            .finish()
+            .written_at(place.clone());
         let index = self.clauses.len();
         match clause.pattern.as_ref().and_then(|pattern| pattern.required_head()) {
             Some(head) => {

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::Calculus;
 use super::tree::{Law, Node, Tactic};
+use super::{Calculus, Growth, Strategy};
+use crate::budget::Meter;
 use crate::error::{Cause, Diagnostic, Source};
 use crate::rewrite::{Equations, NamedSorts, SortId, SortTests};
 use crate::syntax::{BUILT_IN_FORMS, Callees, Name, ParameterKind};
-use crate::term::{Notation, Signature};
+use crate::term::{Notation, Signature, Term};
 
 /// Whether a [`Definition`] is a law or a tactic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,7 +168,11 @@ pub(crate) struct Definitions {
     pub calculus: Option<Arc<dyn Calculus>>,
     /// If there is one, it reads strategies instead of our own grammar.
     pub dialect: Option<Arc<dyn StrategyDialect>>,
+    pub find_growth: Option<FindGrowth>,
 }
+
+/// Looks for an argument that a strategy grows for ever on a term. A higher layer provides it.
+pub(crate) type FindGrowth = fn(&Strategy, &Term, &mut Meter) -> Option<Growth>;
 
 impl Definitions {
     pub fn sorts(&self) -> &NamedSorts {

@@ -27,6 +27,7 @@ pub use definitions::{Definition, DefinitionKind, Parameter};
 pub use explain::Miss;
 pub use found::Application;
 pub(crate) use native::Debt;
+pub(crate) use outcome::Growth;
 pub use outcome::{Alternative, Divergence, Outcome};
 pub use program::Strategy;
 pub use provisos::Proviso;

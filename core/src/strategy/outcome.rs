@@ -99,6 +99,21 @@ pub enum Divergence {
         /// The term that it comes back to, then the first few that it meets on the way.
         terms: Vec<Term>,
     },
+    /// A recursion is sure to go on to ever new terms.
+    #[non_exhaustive]
+    Growth {
+        /// The tactic, or `rec X`.
+        recursion: String,
+        /// A clause that says what happens again and again, with terms in backquotes.
+        reason: String,
+    },
+}
+
+/// What a run is told about its future.
+pub(crate) struct Growth {
+    pub divergence: Divergence,
+    /// Whether it is sure to give no alternative, and not to fail.
+    pub is_whole_outcome: bool,
 }
 
 /// What is known of a run besides its alternatives. Until it is complete, the flags cover the part explored.

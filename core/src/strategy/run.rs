@@ -18,6 +18,9 @@ const FIRST_SLICE: u64 = 1 << 14;
 /// The fair search gets one step for this many of the ordered one, which is what a long but finite run pays.
 const FAIR_SHARE: u64 = 16;
 
+/// A run that gets to a slice of this length is looked into for a loop that grows. That takes some milliseconds.
+const SUSPICIOUS_SLICE: u64 = FIRST_SLICE << 3;
+
 /// Something that a [`Run`] has found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -27,6 +30,9 @@ pub enum Progress {
     /// An alternative that lies behind a branch that has not ended. It comes again as [`Self::Next`]
     /// when its turn comes, or when the budget runs out.
     Ahead(Alternative),
+    /// The outcome has a new cause of divergence, and the run goes on. Only the program's own runs ask for this.
+    #[doc(hidden)]
+    Grows,
 }
 
 /// A breadth-first start lasts this many steps.
@@ -68,6 +74,7 @@ pub struct Run<'a> {
     handed_out: usize,
     given: Distinct,
     equalities: Equalities,
+    announces_growth: bool,
     outcome: Outcome,
 }
 
@@ -94,6 +101,7 @@ impl<'a> Run<'a> {
             handed_out: 0,
             given: Distinct::default(),
             equalities: Equalities::default(),
+            announces_growth: false,
             outcome: Outcome::default(),
         }
     }
@@ -103,6 +111,13 @@ impl<'a> Run<'a> {
     pub fn traced(mut self) -> Self {
         self.ordered.stepper.is_tracing = true;
         self
+    }
+
+    /// Lets [`Self::poll`] give [`Progress::Grows`].
+    #[doc(hidden)]
+    #[must_use]
+    pub fn announcing_growth(self) -> Self {
+        Self { announces_growth: true, ..self }
     }
 
     /// Call it before asking for any alternative.
@@ -191,12 +206,26 @@ impl<'a> Run<'a> {
                             && self.fair.as_ref().is_some_and(Fair::is_finished)
                         {
                             self.phase = Phase::Beyond;
+                        } else if self.slice == SUSPICIOUS_SLICE && self.finds_growth() && self.announces_growth {
+                            return Ok(Some(Progress::Grows));
                         }
                     }
                     Err(Halt::Error(error)) => return Err(error),
                 },
             }
         }
+    }
+
+    fn finds_growth(&mut self) -> bool {
+        let Request { strategy, term, location } = &*self.request;
+        let finder = strategy.definitions().find_growth.zip(term.at(location)).filter(|_| !self.outcome.may_diverge());
+        let meter = &mut self.ordered.stepper.reducer.meter;
+        let Some(growth) = finder.and_then(|(find, term)| find(strategy, term, meter)) else { return false };
+        self.outcome.divergence = Some(growth.divergence);
+        if growth.is_whole_outcome {
+            self.complete();
+        }
+        true
     }
 
     fn complete(&mut self) {
@@ -242,7 +271,7 @@ impl Iterator for Run<'_> {
         loop {
             match self.poll().transpose()? {
                 Ok(Progress::Next(alternative)) => return Some(Ok(alternative)),
-                Ok(Progress::Ahead(_)) => {}
+                Ok(Progress::Ahead(_) | Progress::Grows) => {}
                 Err(fault) => return Some(Err(fault)),
             }
         }

@@ -25,5 +25,6 @@ pub(crate) use strategy::{
 pub(crate) use structure::Structure;
 pub(crate) use term::{Dialect, TermSyntax, advised, parse_term};
 pub(crate) use token::{
-    Token as Lexeme, backquoted, continues_name, describe, is_blank, is_definition_name, is_name, next_token, normalised,
+    Token as Lexeme, backquoted, continues_name, describe, is_blank, is_definition_name, is_name, next_token,
+    normalised,
 };

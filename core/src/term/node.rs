@@ -335,7 +335,9 @@ impl Term {
     /// What sort of thing stands at the root.
     pub fn kind(&self) -> TermKind {
         match self.head() {
-            Head::Symbol(symbol) if symbol.name().contains(' ') && !symbol.name().starts_with('`') => TermKind::Operator,
+            Head::Symbol(symbol) if symbol.name().contains(' ') && !symbol.name().starts_with('`') => {
+                TermKind::Operator
+            }
             Head::Symbol(symbol) if symbol.profile().is_some() && symbol.name().contains('_') => TermKind::Operator,
             Head::Symbol(_) | Head::Quoted(_) => TermKind::Name,
             Head::Natural(_) | Head::BigNatural(_) | Head::Float(_) => TermKind::Number,

@@ -102,6 +102,18 @@ impl SortTable {
         self.kind
     }
 
+    /// The sorts that its declarations give.
+    pub fn ranges(&self) -> impl Iterator<Item = Sort> {
+        self.ranges.iter().copied()
+    }
+
+    /// The sorts that some declaration takes for this operand.
+    pub fn accepted(&self, operand: usize) -> impl Iterator<Item = Sort> {
+        let column = &self.columns[operand];
+        let rows = column.accepting.chunks(self.ranges.len().div_ceil(64).max(1)).zip(column.kind.0..);
+        rows.filter(|(words, _)| words.iter().any(|word| *word != 0)).map(|(_, sort)| Sort(sort))
+    }
+
     /// The kinds of its operands.
     pub fn domain(&self) -> impl ExactSizeIterator<Item = Sort> {
         self.columns.iter().map(|column| column.kind)

@@ -48,6 +48,8 @@ pub struct Line {
     pub is_recursive: bool,
     /// For each recursion in it that no other line shows: why it ends, or that this is not known.
     pub termination: Vec<String>,
+    /// For each of those, the lines of the whole proof. There are none if the sentence says all.
+    pub proofs: Vec<Vec<String>>,
 }
 
 /// Where a precondition becomes empty.
@@ -187,7 +189,7 @@ impl<'t> Calculation<'t> {
             let mut termination = solver.terminations(part.step);
             let is_recursive =
                 !termination.is_empty() && matches!(part.kind, OutlineKind::Recursion | OutlineKind::Other);
-            let shown: Vec<String> = part.parts.iter().flat_map(|inner| solver.terminations(inner.step)).collect();
+            let shown: Vec<_> = part.parts.iter().flat_map(|inner| solver.terminations(inner.step)).collect();
             match part.kind {
                 OutlineKind::Recursion => termination.truncate(1),
                 OutlineKind::Other => termination.retain(|sentence| !shown.contains(sentence)),
@@ -195,7 +197,17 @@ impl<'t> Calculation<'t> {
             }
             let (span, after) = (part.span.clone(), solver.describe(demand.post));
             let is_recursive = is_recursive && !termination.is_empty();
-            lines.push(Line { depth, span, role, before: solver.describe(before), after, is_recursive, termination });
+            let (termination, proofs) = termination.into_iter().unzip();
+            lines.push(Line {
+                depth,
+                span,
+                role,
+                before: solver.describe(before),
+                after,
+                is_recursive,
+                termination,
+                proofs,
+            });
             let operand = Demand {
                 post: Bounds::exactly(solver.sets.everything()),
                 correctness: Correctness::MustSucceed,

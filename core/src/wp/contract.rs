@@ -21,6 +21,7 @@ use crate::program::{Lowering, Outline, OutlineKind, Step, StepId};
 use crate::prover::{Claim, Obligation, Ruling, Status};
 use crate::strategy::{Alternative, Form, Strategy};
 use crate::term::{Style, Term};
+use crate::termination::{self, code};
 
 /// How many terms are tried at random after each attempt at a proof that leaves a counterexample possible.
 const TRIES: usize = 500;
@@ -37,6 +38,7 @@ pub struct Contract {
     /// The witness if it is proved, the counterexample if it is refuted.
     example: Option<Term>,
     proof: Vec<String>,
+    full_proofs: Vec<Vec<String>>,
     stop: Option<Stop>,
 }
 
@@ -64,6 +66,11 @@ impl Contract {
     /// For a proved contract, a sentence for each loop on why it ends.
     pub fn proof(&self) -> &[String] {
         &self.proof
+    }
+
+    /// For each of those, the lines of the whole proof. There are none if the sentence says all.
+    pub fn full_proofs(&self) -> &[Vec<String>] {
+        &self.full_proofs
     }
 
     /// Whether it is known to hold or not to.
@@ -104,7 +111,7 @@ impl Contract {
     }
 
     fn new(tactic: &str, requires: Predicate, ensures: Predicate, may_fail: bool) -> Self {
-        let (reason, example, proof, stop) = Default::default();
+        let (reason, example, proof, full_proofs, stop) = Default::default();
         Self {
             tactic: tactic.to_owned(),
             requires,
@@ -114,6 +121,7 @@ impl Contract {
             reason,
             example,
             proof,
+            full_proofs,
             stop,
         }
     }
@@ -160,9 +168,53 @@ impl Contract {
                 Ok(Some(query.membership(term, budget)?).filter(|membership| membership.is_inside() == wanted))
             }
         };
+        let proved = |theorem: Theorem<'a>| {
+            let example = query.as_ref().and_then(|_| solver.find(promise.requires, None, promise.requires, run(true)));
+            let reason = match solver.has_none(promise.requires) {
+                true => "no term meets `requires`",
+                false => "`requires` implies the computed precondition",
+            };
+            let mut proofs: indexmap::IndexSet<_> =
+                theorem.endings.iter().map(|it| (it.sentence(), it.proof.lines().to_vec())).collect();
+            // The traversals that end as a matter of course come last.
+            proofs.sort_by_key(|(_, lines)| lines.is_empty());
+            let (proof, full_proofs) = proofs.into_iter().unzip();
+            let (reason, example) = (reason.to_owned(), example.map(|(term, _)| term));
+            Self { status: Status::Proved, reason, example, proof, full_proofs, ..self.clone() }
+        };
+        let diverging = |effort| {
+            let (term, found) =
+                solver.diverging(body.step, query.as_ref().map(|_| &self.requires)?, promise.requires, effort)?;
+            let shown = code(&solver.library.print_abridged(&term, Style::Ascii, 80));
+            let reason = format!("it may diverge on {shown}: {}", found.reason(&solver.model.definitions.notation));
+            Some(Self { status: Status::Refuted, reason, example: Some(term), ..self.clone() })
+        };
+        // It takes seconds, so it is done once, when nothing but ending is left to show.
+        let thoroughly = |precision, lemmas: &[Theorem<'a>]| {
+            diverging(termination::Effort::Thorough).or_else(|| {
+                solver.endings.effort.set(termination::Effort::Thorough);
+                let answer = solver.prove(body.step, promise, precision, lemmas);
+                solver.endings.effort.set(termination::Effort::Quick);
+                answer?.ok().map(proved)
+            })
+        };
+        // More precision tells little about the loops on all terms.
+        let is_about_all = solver.is_sure(|| solver.model.domain.is_within(promise.requires));
         let (mut search, mut gap, mut lemmas) = (Search::new(solver, run(false)), None, None);
+        let mut last_endless = None;
         for (level, precision) in Precision::LADDER.into_iter().enumerate() {
             let mut answer = solver.prove(body.step, promise, precision, &[]);
+            let is_endless = matches!(answer, Some(Err(Gap::Endless(..))));
+            if is_endless && !is_about_all {
+                last_endless = Some(precision);
+            }
+            if is_endless && level == 0 {
+                let decided = diverging(termination::Effort::Quick)
+                    .or_else(|| is_about_all.then(|| thoroughly(precision, &[]))?);
+                if let Some(decided) = decided {
+                    return decided;
+                }
+            }
             let refutation = match &answer {
                 Some(Ok(_)) => None,
                 _ if query.is_none() => None,
@@ -185,18 +237,7 @@ impl Contract {
                     .or(answer);
             }
             match answer {
-                Some(Ok(theorem)) => {
-                    let example =
-                        query.as_ref().and_then(|_| solver.find(promise.requires, None, promise.requires, run(true)));
-                    let reason = match solver.has_none(promise.requires) {
-                        true => "no term meets `requires`",
-                        false => "`requires` implies the computed precondition",
-                    };
-                    let proof =
-                        theorem.endings.iter().map(|it| format!("`{}` ends: {}", it.label, it.reason)).collect();
-                    let (reason, example) = (reason.to_owned(), example.map(|(term, _)| term));
-                    return Self { status: Status::Proved, reason, example, proof, ..self.clone() };
-                }
+                Some(Ok(theorem)) => return proved(theorem),
                 Some(Err(found)) => {
                     // More precision does not help with what is not understood, and seldom with a loop.
                     let is_final = matches!((&found, level), (Gap::Reaches(_), 1..) | (Gap::Endless(..), 2..));
@@ -207,6 +248,14 @@ impl Contract {
                 }
                 None => {}
             }
+        }
+        let decided = match last_endless {
+            Some(precision) => thoroughly(precision, lemmas.as_deref().unwrap_or_default()),
+            None if matches!(gap, Some(Gap::Endless(..))) => None,
+            None => diverging(termination::Effort::Quick),
+        };
+        if let Some(decided) = decided {
+            return decided;
         }
         solver.note_stop();
         let stop = solver.was_stopped();
@@ -276,7 +325,7 @@ fn missing<'a>(solver: &Solver<'_, 'a>, body: &Outline, text: &str, gap: &Gap<'a
     let stages: Vec<&Outline> =
         if body.kind == OutlineKind::Sequence { body.parts.iter().collect() } else { vec![body] };
     let stage_with = |step: StepId| {
-        stages.iter().find(|stage| model.program.reachable(stage.step).contains(&step)).unwrap_or(&&body).span.clone()
+        stages.iter().find(|stage| model.program.reachable(stage.step).contains(&step)).unwrap_or(&body).span.clone()
     };
     let stage_with = |step| format!("`{}`", abridged(text.get(stage_with(step)).unwrap_or_default()));
     let example = |set: Set<'a>| {

@@ -27,10 +27,6 @@ mod sets;
 
 mod model;
 
-mod order;
-
-mod termination;
-
 mod ending;
 
 mod calculus;
@@ -46,6 +42,8 @@ mod solver;
 mod specimens;
 
 mod witness;
+
+mod divergence;
 
 mod calculation;
 

@@ -62,7 +62,7 @@ pub(super) struct Solver<'l, 'a> {
     pub library: &'l Library,
     pub sets: &'a Sets,
     pub model: Model<'l, 'a>,
-    endings: Endings,
+    pub endings: Endings,
     stop: Cell<Option<Stop>>,
     was_too_large: Cell<bool>,
 }
@@ -300,8 +300,8 @@ impl<'l, 'a> Solver<'l, 'a> {
         Condition { text: text.unwrap_or_else(|| "false".to_owned()), is_exact: false }
     }
 
-    /// For each loop that `step` may enter, a sentence on whether its calls end.
-    pub fn terminations(&self, step: StepId) -> Vec<String> {
+    /// For each loop that `step` may enter, a sentence on whether its calls end, with the lines of the proof.
+    pub fn terminations(&self, step: StepId) -> Vec<(String, Vec<String>)> {
         let sentence = |recursion: usize| {
             let Recursion { label, body, .. } = &self.model.program.recursions[recursion];
             // The argument covers only the calls that are in sight.
@@ -312,8 +312,8 @@ impl<'l, 'a> Solver<'l, 'a> {
                 .flatten()
                 .filter(|_| !may_hide_calls)
             {
-                Some(ending) => format!("`{label}` ends: {}", ending.reason),
-                None => format!("`{label}` is not known to end on every term"),
+                Some(ending) => (ending.sentence(), ending.proof.lines().to_vec()),
+                None => (format!("`{label}` is not known to end on every term"), Vec::new()),
             }
         };
         self.model.program.loops_from(step).into_iter().map(sentence).collect()
@@ -338,7 +338,7 @@ impl<'l, 'a> Solver<'l, 'a> {
         } else if let Some(rule) = rules().find(|&rule| !self.is_sure(|| self.endings.of_rule(model, rule))) {
             format!("the equations that `{}` uses are not known to end", name(rule))
         } else if let Some(endless) = loops.iter().find(is_endless) {
-            format!("`{}` is not known to end: neither size nor a path ordering shows it", label(endless))
+            format!("`{}` is not known to end: no measure was found that goes down", label(endless))
         } else if let Some(rule) = rules().find(|rule| domain(rule).sure != domain(rule).possible) {
             format!("`{}` depends on a term that is known only when it runs", name(rule))
         } else if let Some(rule) = rules().find(|rule| !domain(rule).result.is_known()) {

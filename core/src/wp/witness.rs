@@ -81,6 +81,12 @@ impl<'s, 'l, 'a, T, F: Fn(&Term, &Budget) -> Result<Option<T>, Error>> Search<'s
         answer.ok().and_then(|(answer, term)| Some((term, answer?)))
     }
 
+    /// Tests one term that is not known to be likely.
+    pub fn try_term(&mut self, term: &Term) -> Option<(Term, T)> {
+        self.tried.remove(term);
+        self.run(term, TIME_FOR_OTHERS)
+    }
+
     /// The least member of a set.
     fn least(&self, set: Set<'a>, filler: &Term) -> Option<Term> {
         let sample = self.solver.venture(FUEL, || (set & self.solver.model.domain).sample())??;

@@ -201,9 +201,9 @@ fn the_calculation_has_the_invariant_and_the_termination_argument_of_each_recurs
     let search = first("rec X. add_id <+ one(X)");
     assert!(search.is_recursive);
     assert_eq!(search.before.text, "somewhere(is(0 + _))");
-    assert_eq!(search.termination, ["`rec X` ends: every call is on a proper subterm"]);
-    assert_eq!(first("repeat(add_id)").termination, ["`repeat` ends: every call is on a smaller term"]);
-    let ordered = "`repeat` ends: every call is on a term that is lower in a path ordering with `_ * _` above `_ + _`";
+    assert_eq!(search.termination, ["`rec X` ends: each round goes into a child of the term"]);
+    assert_eq!(first("repeat(add_id)").termination, ["`repeat` ends: each round lowers the number of `0`"]);
+    let ordered = "`repeat` ends: a rule leads back to itself only by lowering the second argument of `*`";
     assert_eq!(first("repeat(distribute)").termination, [ordered]);
     assert_eq!(first("repeat(add_com)").termination, ["`repeat` is not known to end on every term"]);
     assert_eq!(first("rec X. one(X) <+ con ?v. X").termination, ["`rec X` is not known to end on every term"]);

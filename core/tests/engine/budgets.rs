@@ -20,9 +20,9 @@ fn endless() -> Library {
 }
 
 const ENDLESS: [&str; 7] = [
-    "repeat(grow)",
+    "!repeat(grow)",
     "grow* ; fail",
-    "rec X. grow ; grow ; all(X)",
+    "!(rec X. grow ; grow ; all(X))",
     "start",
     "deeper(ab)",
     "fails repeat(grow)",

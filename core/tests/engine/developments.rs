@@ -337,7 +337,7 @@ fn libraries_are_found_after_a_move_and_after_saving_elsewhere() {
 
 #[test]
 fn a_step_that_runs_out_of_budget_is_not_called_stale() {
-    let text = r#"Development(format: 1, libraries: ["arithmetic"], start: "a / b", steps: [Step(apply: "repeat(expand_by(2))")])"#;
+    let text = r#"Development(format: 1, libraries: ["arithmetic"], start: "a / b", steps: [Step(apply: "!repeat(expand_by(2))")])"#;
     let budget = Budget::default().with_time(Duration::from_millis(50));
     let development = Recording::from_text(text, "work.ron").unwrap().replay(&budget).unwrap();
     assert!(matches!(development.step(development.current()).unwrap().state(), StepState::Unfinished(_)));

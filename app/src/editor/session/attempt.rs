@@ -26,6 +26,7 @@ pub enum Phase {
 enum Report {
     Next(Preview, Outcome),
     Ahead(Preview, Outcome),
+    Grows(Outcome),
     Paused,
     Over(Outcome),
     Explained(Vec<Miss>),
@@ -198,6 +199,7 @@ impl Attempt {
                 self.ahead.push(preview);
                 self.outcome = outcome;
             }
+            Report::Grows(outcome) => self.outcome = outcome,
             Report::Paused => self.phase = Phase::Paused,
             Report::Over(outcome) => (self.phase, self.outcome) = (Phase::Over, outcome),
             Report::Explained(misses) => self.misses = misses,
@@ -219,7 +221,7 @@ impl Runner {
     fn run(&self, outlet: &Outlet<Report>, requests: &Receiver<()>) -> Result<(), Diagnostic> {
         let preview =
             |alternative| Preview::new(alternative, &self.library, self.goal.as_ref(), self.style, &outlet.budget);
-        let mut run = self.strategy.run(&self.term, &self.location, &outlet.budget)?.traced();
+        let mut run = self.strategy.run(&self.term, &self.location, &outlet.budget)?.traced().announcing_growth();
         let (mut given, mut ahead, mut page) = (0, 0, FIRST_PAGE);
         while let Some(progress) = run.poll()? {
             let report = match progress {
@@ -231,6 +233,7 @@ impl Runner {
                     ahead += 1;
                     Report::Ahead(preview(alternative), run.outcome().clone())
                 }
+                Progress::Grows => Report::Grows(run.outcome().clone()),
                 _ => continue,
             };
             if !outlet.send(report) {

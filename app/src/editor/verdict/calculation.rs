@@ -5,7 +5,7 @@ use std::ops::Range;
 use egui::{Label, RichText, Stroke, Ui, vec2};
 use uriel_core::wp::{Condition, Line, Role};
 
-use super::parts;
+use super::{parts, proof};
 use crate::editor::theme::{self, colours};
 use crate::editor::widgets::text;
 
@@ -54,9 +54,7 @@ fn entry(ui: &mut Ui, line: &Line, strategy: &str, is_culprit: bool) {
     if matches!(line.role, Role::Stage | Role::Whole) {
         condition(ui, "post", width, &line.after);
     }
-    for sentence in &line.termination {
-        ui.add(Label::new(text::prose(&text::sentence(sentence), theme::small(), colours.weak, colours)).wrap());
-    }
+    ui.push_id(&line.span, |ui| proof::show(ui, &line.termination, &line.proofs));
 }
 
 fn condition(ui: &mut Ui, name: &str, name_width: f32, condition: &Condition) {

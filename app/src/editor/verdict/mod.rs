@@ -4,6 +4,7 @@
 mod calculation;
 mod parts;
 mod precondition;
+mod proof;
 mod survey;
 mod work;
 

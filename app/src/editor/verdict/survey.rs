@@ -5,6 +5,7 @@ use uriel_core::Status;
 use uriel_core::unstable::Sort;
 
 use super::parts::{self, Mood, Specimen};
+use super::proof;
 use super::work::{Domain, Question, Survey, Wanted};
 use crate::editor::Cx;
 use crate::editor::session::Session;
@@ -38,7 +39,7 @@ pub fn show(
                 (_, false) => format!("Proved: it ends, does not fail, and gives `{ensures}`."),
                 (_, true) => format!("Proved: it ends, and any result is `{ensures}`."),
             };
-            parts::finding(ui, Mood::Good, &sentence, |_| {});
+            parts::finding(ui, Mood::Good, &sentence, |ui| proof::show(ui, contract.proof(), contract.full_proofs()));
         }
         (Status::Refuted, Some(term)) => {
             // Most steps are meant for some terms only, so that is a fault only where more was claimed.

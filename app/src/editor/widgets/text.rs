@@ -20,7 +20,7 @@ pub fn append(job: &mut LayoutJob, text: &str, font: FontId, colour: Color32) {
 /// What stands between backquotes is set as code.
 pub fn prose(text: &str, font: FontId, colour: Color32, colours: &Colours) -> LayoutJob {
     let mut job = LayoutJob::default();
-    for (index, part) in text.split('`').enumerate().filter(|(_, part)| !part.is_empty()) {
+    for (index, part) in prose_and_code(text).into_iter().enumerate().filter(|(_, part)| !part.is_empty()) {
         match index % 2 {
             0 => append(&mut job, part, font.clone(), colour),
             _ => append(
@@ -32,6 +32,19 @@ pub fn prose(text: &str, font: FontId, colour: Color32, colours: &Colours) -> La
         }
     }
     job
+}
+
+/// The parts of a text, which are prose and code in turn. Two backquotes and a space stand around code that has some.
+fn prose_and_code(mut text: &str) -> Vec<&str> {
+    let mut parts = Vec::new();
+    while let Some((before, rest)) = text.split_once('`') {
+        let quoted = rest.strip_prefix("` ").and_then(|rest| rest.split_once(" ``"));
+        let (code, after) = quoted.or_else(|| rest.split_once('`')).unwrap_or((rest, ""));
+        parts.extend([before, code]);
+        text = after;
+    }
+    parts.push(text);
+    parts
 }
 
 /// Wrapped [`prose`].

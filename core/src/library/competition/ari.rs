@@ -23,7 +23,9 @@ pub(super) fn read(text: &str) -> Result<System<'_>, Diagnostic> {
                 }
                 has_format = true;
             }
-            (_, span) if !has_format => return Err(Diagnostic::syntax(span, "the file must begin with `(format TRS)`")),
+            (_, span) if !has_format => {
+                return Err(Diagnostic::syntax(span, "the file must begin with `(format TRS)`"));
+            }
             ("fun", _) => {
                 let (name, span) = tokens.word("the name of a symbol")?;
                 let no_number = tokens.expected("the number of its arguments");
@@ -33,7 +35,9 @@ pub(super) fn read(text: &str) -> Result<System<'_>, Diagnostic> {
                 }
             }
             ("rule", _) => rules.push([term(&mut tokens)?, term(&mut tokens)?]),
-            (other, span) => return Err(Diagnostic::syntax(span, format!("expected `fun` or `rule`, found `{other}`"))),
+            (other, span) => {
+                return Err(Diagnostic::syntax(span, format!("expected `fun` or `rule`, found `{other}`")));
+            }
         }
         match tokens.token {
             Token::Word(attribute) if attribute.starts_with(':') => {

@@ -43,11 +43,14 @@ pub(super) fn library_text(path: &Path, text: &str) -> Result<String, Diagnostic
     let is_ari = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ari"));
     let system = if is_ari { ari::read(text) } else { trs::read(text) };
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    system.and_then(|system| system.written(&name)).map_err(|it| it.within(&Source::new(&path.display().to_string(), text)))
+    system
+        .and_then(|system| system.written(&name))
+        .map_err(|it| it.within(&Source::new(&path.display().to_string(), text)))
 }
 
 fn spelling(name: &str, arity: usize) -> String {
-    let is_numeral = name.bytes().all(|byte| byte.is_ascii_digit()) && (name == "0" || name.starts_with(|it| it != '0'));
+    let is_numeral =
+        name.bytes().all(|byte| byte.is_ascii_digit()) && (name == "0" || name.starts_with(|it| it != '0'));
     if is_numeral && arity == 0 && name.len() < 100 { name.to_owned() } else { backquoted(name).into_owned() }
 }
 
@@ -98,10 +101,14 @@ impl System<'_> {
         let (mut laws, mut examples) = (String::new(), String::new());
         for (number, [left, right]) in (1..).zip(&self.rules) {
             let mut renamed: FxHashMap<String, String> = FxHashMap::default();
-            let mut unused = (1..).map(|number| format!("v{number}")).filter(|it| !self.variables.contains(it.as_str()));
+            let mut unused =
+                (1..).map(|number| format!("v{number}")).filter(|it| !self.variables.contains(it.as_str()));
             let mut spell = |node: &Node<'_>| match self.variables.contains(node.name) {
                 true if is_name(node.name) && node.name != "_" => format!("?{}", node.name),
-                true => format!("?{}", renamed.entry(node.name.to_owned()).or_insert_with(|| unused.next().unwrap_or_default())),
+                true => format!(
+                    "?{}",
+                    renamed.entry(node.name.to_owned()).or_insert_with(|| unused.next().unwrap_or_default())
+                ),
                 false => spelling(node.name, node.arity),
             };
             let rule = format!("{} -> {}", term_text(left, &mut spell), term_text(right, &mut spell));
@@ -113,7 +120,8 @@ impl System<'_> {
         }
         let names: Vec<String> = (1..=self.rules.len()).map(|number| format!("r{number}")).collect();
         let (name, choice) = (quote(name), if names.is_empty() { "fail".to_owned() } else { names.join(" | ") });
-        let tactic = format!("Tactic(name: \"rules\", body: \"{choice}\", doc: \"Any rule of the system, at the root.\")");
+        let tactic =
+            format!("Tactic(name: \"rules\", body: \"{choice}\", doc: \"Any rule of the system, at the root.\")");
         Ok(format!("Library(format: 1, name: {name}, laws: [\n{laws}], tactics: [{tactic}], examples: [\n{examples}])"))
     }
 }

@@ -92,7 +92,10 @@ impl<'t> Tokens<'t> {
     pub fn expected(&self, what: &str) -> Diagnostic {
         match self.open.last().filter(|_| self.token == Token::End) {
             Some(&open) => Diagnostic::syntax(open..open + 1, "`(` is never closed: `)` is missing"),
-            None => Diagnostic::syntax(self.span.clone(), format!("expected {what}, found {}", describe(self.text, &self.span))),
+            None => Diagnostic::syntax(
+                self.span.clone(),
+                format!("expected {what}, found {}", describe(self.text, &self.span)),
+            ),
         }
     }
 }

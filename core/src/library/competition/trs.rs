@@ -29,7 +29,9 @@ pub(super) fn read(text: &str) -> Result<System<'_>, Diagnostic> {
             "SIG" if has("->") => "many-sorted rewriting",
             "VAR" if has(":") => "higher-order rewriting",
             "PROBLEM" => "infeasibility or commutation",
-            "format" => return Err(Diagnostic::syntax(span, "this is the ARI format: give the file the extension `.ari`")),
+            "format" => {
+                return Err(Diagnostic::syntax(span, "this is the ARI format: give the file the extension `.ari`"));
+            }
             _ => {
                 system.variables.extend(words.into_iter().filter(|_| section == "VAR").map(|(word, _)| word));
                 continue;

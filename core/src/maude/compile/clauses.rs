@@ -1,7 +1,7 @@
 //! Conditions, equations and memberships as clauses of the reducer.
 
 use super::{Usage, Vocabulary};
-use crate::error::{Cause, Diagnostic};
+use crate::error::{Cause, Diagnostic, Place};
 use crate::maude::natives::{primitive, sort_test};
 use crate::maude::read::{Body, Expr, Fragment, Statement};
 use crate::rewrite::{Clause, Duty, Equations, Reach, Requirement, SortedClause, Unbound};
@@ -117,6 +117,7 @@ impl Vocabulary {
             duty,
             ..SortedClause::default()
         };
-        Ok(Some((duty, clause.compile()?)))
+        let place = Place { source: statement.tokens.source().clone(), span: statement.tokens.span() };
+        Ok(Some((duty, clause.compile()?.written_at(place))))
     }
 }

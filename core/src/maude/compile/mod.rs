@@ -62,6 +62,7 @@ impl Compiled {
             tactics,
             names,
             dialect: Some(dialect.clone()),
+            find_growth: Some(crate::termination::find_growth),
             ..Definitions::default()
         };
         Ok(Self { dialect, definitions: Arc::new(definitions), strategies })

@@ -41,6 +41,13 @@ const MISSING: [&str; 24] = [
     "MACHINE-INT",
 ];
 
+/// The names of the built-in texts start with this.
+const PREDEFINED: &str = "predefined ";
+
+pub fn is_predefined(source: &Source) -> bool {
+    source.name.starts_with(PREDEFINED)
+}
+
 enum State<T> {
     Unread,
     Reading,
@@ -71,7 +78,7 @@ impl Database {
     pub fn new() -> Self {
         let mut database = Self { modules: Table::new(), views: Table::new(), includes: Vec::new(), depth: 0 };
         for asset in uriel_assets::MAUDE_MODULES {
-            let (mut rest, _) = Tokens::new(&Source::new(&format!("predefined {}", asset.name), asset.text), 0);
+            let (mut rest, _) = Tokens::new(&Source::new(&format!("{PREDEFINED}{}", asset.name), asset.text), 0);
             while !rest.is_empty() {
                 if let Ok(Item::Block(block)) = next_item(&mut rest, &mut Vec::new()) {
                     database.insert(Arc::new(block), true);

@@ -9,7 +9,7 @@ mod renaming;
 mod translate;
 mod view;
 
-pub use database::Database;
+pub use database::{Database, is_predefined};
 pub use module::{Module, Syntax};
 
 use crate::budget::Meter;

@@ -50,6 +50,8 @@ pub(super) trait Summaries<'a> {
 #[derive(Clone, Default)]
 pub(super) struct Coverage<'a> {
     pub steps: IndexSet<StepId, FxBuildHasher>,
+    /// The steps inside a tactic whose contract stood in for it. Nothing else here says what they do.
+    pub summarised: IndexSet<StepId, FxBuildHasher>,
     /// The rules whose pattern may match, so that their condition is tried.
     pub tried: IndexSet<usize, FxBuildHasher>,
     /// The rules that may apply.
@@ -65,6 +67,7 @@ pub(super) struct Coverage<'a> {
 impl Coverage<'_> {
     pub fn add(&mut self, other: &Self) {
         self.steps.extend(&other.steps);
+        self.summarised.extend(&other.summarised);
         self.tried.extend(&other.tried);
         self.applied.extend(&other.applied);
         self.equations.extend(&other.equations);
@@ -220,10 +223,13 @@ impl<'c, 'l, 'a> Image<'c, 'l, 'a> {
                 Outcome { results: outcome.results, failing, succeeding: terms & outcome.succeeding }
             }
             Step::Promised(s, _) => match self.summaries.lemma(step) {
-                Some(promise) if (terms & model.reduced).is_within(promise.requires) => Outcome {
-                    failing: terms & sets.everything_if(promise.may_fail),
-                    ..self.giving(promise.ensures, terms)
-                },
+                Some(promise) if (terms & model.reduced).is_within(promise.requires) => {
+                    self.coverage.borrow_mut().summarised.extend(model.program.reachable(s));
+                    Outcome {
+                        failing: terms & sets.everything_if(promise.may_fail),
+                        ..self.giving(promise.ensures, terms)
+                    }
+                }
                 _ => self.of(s, terms),
             },
         }

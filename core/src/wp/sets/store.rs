@@ -198,14 +198,6 @@ impl Sets {
         !self.is_halted()
     }
 
-    /// Like [`Self::spend`], before a long piece of work that takes no steps of its own.
-    pub fn look_up(&self) -> bool {
-        if let Err(stop) = self.meter.borrow_mut().check() {
-            self.halt.set(Some(Halt::Stopped(stop)));
-        }
-        self.spend()
-    }
-
     /// Runs one more level of a recursion that nothing else limits, unless that is too deep for the stack.
     pub fn deeper<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
         const MOST_DEPTH: usize = 4000;

@@ -8,7 +8,7 @@ mod tree;
 
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 use uriel_core::workbench::{Ending, Motion};
-use uriel_core::{DefinitionKind, Library, Location, Strategy, Term};
+use uriel_core::{DefinitionKind, Divergence, Library, Location, Strategy, Term};
 
 pub use debugger::Request;
 use debugger::{Debugger, State};
@@ -113,10 +113,12 @@ fn subject(session: &Session) -> Option<(RunKey, Run, Endings)> {
     let (run, endings) = if let Some(attempt) = session.attempt() {
         let (outcome, number) = (attempt.outcome(), attempt.highlighted());
         let alternative = attempt.get(number).map(|preview| preview.alternative.clone());
-        let goes_on =
-            !outcome.may_diverge() && (outcome.stop.is_some() || (attempt.is_running() && alternative.is_none()));
+        // A run that grows has no cycle to show.
+        let grows = matches!(outcome.divergence, Some(Divergence::Growth { .. }));
+        let is_unfinished = outcome.stop.is_some() || (attempt.is_running() && alternative.is_none());
+        let goes_on = grows || (!outcome.may_diverge() && is_unfinished);
         let endings = [
-            outcome.may_diverge().then(|| ("Divergence".to_owned(), Ending::Diverges)),
+            (outcome.may_diverge() && !grows).then(|| ("Divergence".to_owned(), Ending::Diverges)),
             alternative.map(|alternative| (format!("Alternative {}", number + 1), Ending::Gives(alternative))),
             goes_on.then(|| ("Unfinished run".to_owned(), Ending::GoesOn)),
             outcome.may_fail.then(|| ("Failure".to_owned(), Ending::Fails)),

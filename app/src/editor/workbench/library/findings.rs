@@ -6,8 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use egui::Color32;
-use uriel_core::unstable::files_involved;
-use uriel_core::unstable::{Sort, empty_sorts};
+use uriel_core::unstable::{Sort, empty_sorts, files_involved, looping_equations};
 use uriel_core::workbench::{Item, LibraryDocument, Section, Spot, Trial, TrialStanding, test_examples};
 use uriel_core::wp::Contract;
 use uriel_core::{Diagnostic, Library, Severity, Status, Term};
@@ -137,7 +136,7 @@ pub fn gather(document: &LibraryDocument, overlay: &Overlay, first: Item, outlet
     let Some(library) = outlet.send(findings.clone()).then(|| findings.library.clone()).flatten() else { return };
 
     let (budget, mut reported) = (outlet.budget.clone().with_time(TIME_FOR_EACH), Instant::now());
-    // The header stands for what is found for all the examples, and all the sorts, at once.
+    // The header stands for what is found for all the equations, all the examples, and all the sorts, at once.
     let items = document.items(Section::Sorts).chain(document.items(Section::Tactics));
     let (mut work, sorts): (Vec<Item>, _) = (std::iter::once(Item::HEADER).chain(items).collect(), Sort::all(&library));
     work.sort_by_key(|item| *item != first);
@@ -146,6 +145,7 @@ pub fn gather(document: &LibraryDocument, overlay: &Overlay, first: Item, outlet
         match item.section {
             Section::Header => {
                 findings.notes.extend(empty_sorts(&library, &budget).iter().map(note));
+                findings.notes.extend(looping_equations(&library, &budget).iter().flatten().map(note));
                 findings.trials = test_examples(&library, document.text(), &document.source_name(), &budget);
             }
             Section::Sorts => {

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use uriel_core::workbench::{Field, Item, LibraryDocument, Section};
 use uriel_core::unstable::is_rewrite_system;
+use uriel_core::workbench::{Field, Item, LibraryDocument, Section};
 use uriel_core::{Diagnostic, Library, LibraryInfo, Setup, maude};
 
 use super::commands::{Command, NewTactic};
