@@ -113,7 +113,7 @@ impl Rule {
     }
 
     /// With this condition to meet before its own.
-    pub(super) fn requiring(mut self, first: Vec<Condition>) -> Self {
+    pub fn requiring(mut self, first: Vec<Condition>) -> Self {
         if !first.is_empty() {
             self.condition = Some(Condition::And(first.into_iter().chain(self.condition).collect()));
             self.guard = None;

@@ -30,7 +30,12 @@ impl Library {
     pub fn review_all<'a>(&'a self, budget: &Budget) -> impl Iterator<Item = Review> + 'a {
         let meter = Meter::start(budget);
         let own = self.tactic_sources().iter().enumerate().filter(|(_, source)| source.is_own);
-        own.map(move |(tactic, _)| self.review_numbered(tactic, &meter.remaining()))
+        let own: Vec<usize> = own.map(|(tactic, _)| tactic).collect();
+        // One hard contract must leave time for those after it.
+        let share = move |left: usize| {
+            meter.time_left().map_or(meter.remaining(), |time| meter.slice(time / left.min(3) as u32))
+        };
+        (1..=own.len()).rev().zip(own).map(move |(left, tactic)| self.review_numbered(tactic, &share(left)))
     }
 
     /// Reviews the tactic that `name` stands for. `None` if there is none.

@@ -157,8 +157,9 @@ impl<'l, 'a> Solver<'l, 'a> {
         precision: Precision,
         lemmas: &[Theorem<'a>],
     ) -> Option<Checked<'a>> {
-        let certificate = self.attempt(precision.fuel, || infer(context, step, terms, precision, lemmas))?;
-        self.attempt(precision.fuel, || check(context, step, terms, &certificate, lemmas))?
+        let fuel = precision.fuel * (self.sets.shapes().len() as u64 / 30).clamp(1, 20);
+        let certificate = self.attempt(fuel, || infer(context, step, terms, precision, lemmas))?;
+        self.attempt(fuel, || check(context, step, terms, &certificate, lemmas))?
     }
 
     /// One attempt to prove a contract. `None` if it grew too large.
@@ -176,15 +177,15 @@ impl<'l, 'a> Solver<'l, 'a> {
         self.attempt(precision.fuel, || checked.conclude(&context, promise, ends))
     }
 
-    /// The bounds with what can be proved as a contract: the upper bound itself, or a sort.
+    /// The bounds with what can be proved as a contract: the upper bound itself, or a sort. It says whether one was.
     fn with_contracts(
         &self,
         step: StepId,
         ensures: Set<'a>,
         correctness: Correctness,
         mut bounds: Bounds<'a>,
-    ) -> Bounds<'a> {
-        let precision = Precision { fuel: Effort::LADDER[0].fuel * 2, ..Precision::LADDER[0] };
+    ) -> (Bounds<'a>, bool) {
+        let precision = Precision { fuel: Effort::LADDER[0].fuel * 2, is_thorough: true, ..Precision::LADDER[0] };
         let prove = |requires| {
             self.prove(
                 step,
@@ -194,15 +195,10 @@ impl<'l, 'a> Solver<'l, 'a> {
             )
         };
         let parts = self.model.parts.borrow().clone();
-        let mut sorts: Vec<Set<'a>> = self.model.visible_sorts().into_iter().rev().map(|(_, sort)| sort).collect();
-        sorts.retain(|sort| {
-            !sort.is_everything()
-                && self.is_sure(|| {
-                    !(*sort & self.model.domain)
-                        .is_within(self.sets.leaves() | self.model.integers(super::model::Interval::ALL))
-                })
-        });
+        let mut sorts = self.model.own_sorts();
+        sorts.retain(|&sort| !self.is_sure(|| (sort & self.model.domain).is_within(self.model.values())));
         sorts.sort_by_key(|sort| parts.get_index_of(sort).is_none_or(|index| index >= self.model.relevant));
+        let mut whole = self.sets.nothing();
         for sort in [self.sets.everything()].into_iter().chain(sorts).take(MOST_SORTS) {
             let Some(wanted) = self.compute(|| {
                 if (sort & self.model.domain).is_within(bounds.upper) { sort } else { sort & bounds.upper }
@@ -219,18 +215,17 @@ impl<'l, 'a> Solver<'l, 'a> {
                 }
                 _ => None,
             };
-            let better = |proved| Bounds {
-                lower: Side::Lower.combine(proved, bounds.lower),
-                plain: if proved == sort {
-                    Side::Lower.combine(proved, bounds.plain & self.sets.everything_if(parts.contains(&bounds.plain)))
-                } else {
-                    bounds.plain
-                },
-                ..bounds
+            let mut better = |proved| {
+                // Sorts read best, so once one is proved they alone are the plain part.
+                whole = if proved == sort { Side::Lower.combine(proved, whole) } else { whole };
+                let plain = if whole.is_nothing() { bounds.plain } else { whole };
+                Bounds { lower: Side::Lower.combine(proved, bounds.lower), plain, ..bounds }
             };
-            bounds = proved.and_then(|proved| self.compute(|| better(proved))).unwrap_or(bounds);
+            let Some(proved) = proved else { continue };
+            let Some(better) = self.compute(|| better(proved)) else { break };
+            bounds = better;
         }
-        bounds
+        (bounds, !whole.is_nothing())
     }
 
     /// Narrows the bounds until they meet, or no more effort is left.
@@ -261,8 +256,16 @@ impl<'l, 'a> Solver<'l, 'a> {
             if self.is_exact(bounds) {
                 break;
             }
+            // Further unfoldings only add small terms, which say less than a whole sort.
+            if effort.unfoldings == 1 {
+                let has_sort;
+                (bounds, has_sort) = self.with_contracts(step, post.lower, correctness, bounds);
+                if has_sort || self.is_exact(bounds) {
+                    break;
+                }
+            }
         }
-        if self.is_exact(bounds) { bounds } else { self.with_contracts(step, post.lower, correctness, bounds) }
+        bounds
     }
 
     /// The terms that are sure to be in the precondition as a grammar, if that says more or is shorter than `condition`.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::model::Model;
 use super::sets::{Case, Sample, Set, Shape};
 use crate::program::{Origin, nodes};
-use crate::term::{Children, Head, Symbol, Term, mix};
+use crate::term::{Builtin, Children, Head, Symbol, Term, mix};
 
 /// Only so many laws are put into each other.
 const MOST_OVERLAPPING: usize = 40;
@@ -166,4 +166,16 @@ pub(super) fn reductions(term: &Term, small: &[Term]) -> Vec<Term> {
         reductions(child, small).into_iter().map(move |smaller| term.with_child(index, smaller))
     });
     here.chain(shorter).chain(inside).collect()
+}
+
+/// The term without what is right but looks odd: minus zero, and a truth value where any name will do.
+pub(super) fn plainer(term: &Term, name: &Term) -> Term {
+    match (term.builtin(), term.children()) {
+        (Some(Builtin::True | Builtin::False), []) => name.clone(),
+        (Some(Builtin::Negate), [zero]) if *zero.head() == Head::Natural(0) => {
+            term.with_child(0, Term::leaf(Head::Natural(1)))
+        }
+        (_, []) => term.clone(),
+        (_, children) => term.with_children(children.iter().map(|child| plainer(child, name)).collect()),
+    }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::sets::Set;
 use super::solver::Solver;
-use super::specimens::{Specimens, reductions};
+use super::specimens::{Specimens, plainer, reductions};
 use crate::budget::{Budget, Meter};
 use crate::error::Error;
 use crate::program::Lowering;
@@ -178,6 +178,7 @@ impl<'s, 'l, 'a, T, F: Fn(&Term, &Budget) -> Result<Option<T>, Error>> Search<'s
             let Some(next) = next.filter(|next| next.0.size() < found.0.size()) else { break };
             found = next;
         }
-        found
+        let plain = (found.0.size() <= MOST_SHRUNK).then(|| plainer(&found.0, &leaf));
+        plain.and_then(|plain| self.run(&plain, TIME_FOR_OTHERS)).unwrap_or(found)
     }
 }

@@ -49,7 +49,7 @@ fn passes_lead_from_one_language_to_the_next() {
             ("Stmt", "innermost(twice <+ times) ; bu(try(count <+ neg))", "Core", "proved"),
             ("Stmt", "bu(try(neg)) ; innermost(twice <+ times <+ count)", "Core", "Twice(Say(Num(0)))"),
             ("Term", "bu(try(add <+ sub))", "is(Num(_))", "proved"),
-            ("Term", "td(try(add <+ sub))", "is(Num(_))", "Add(Num(0), Add(Num(0), Num(0)))"),
+            ("Term", "td(try(add <+ sub))", "is(Num(_))", "Add(Add(Num(0), Num(0)), Num(0))"),
             ("Stmt and somewhere(is(Twice(_)))", "topDown(twice)", "Stmt", "proved"),
             ("Stmt", "topDown(twice)", "Stmt", "Say(Num(0))"),
         ],
@@ -68,7 +68,8 @@ fn contracts_look_into_lists_and_arithmetic() {
             ("Ended", "drop", "Ended", "Block([Skip])"),
             ("Positive", "bu(try(down <+ gap))", "Positive", "proved"),
             ("Stmt and is(Pair(N(_), N(_)))", "try(order)", ordered, "proved"),
-            ("Stmt and is(Pair(N(_), N(_)))", "gap <+ order <+ twin", "true", "Pair(N(0), N(-0))"),
+            ("Stmt and is(Pair(N(_), N(_)))", "gap <+ order <+ twin", "true", "Pair(N(-0), N(0))"),
+            ("is(Pair(_, _))", "twin <+ match(Pair(?x, ?y) if ?x != ?y)", "true", "proved"),
             ("Positive and is(Pair(N(_), N(_)))", "half", "Stmt", "proved"),
             ("Stmt and is(Pair(N(_), N(_)))", "half", "Stmt", "Pair(N(0), N(0))"),
         ],
@@ -122,7 +123,7 @@ fn preconditions_are_said_with_sorts() {
     };
     assert_eq!(precondition(&with_sorts(LOOPS), "neg", "Term"), "is(Neg(_)) and at(0, Term)");
     assert!(precondition(&with_sorts(LOOPS), "bu(try(neg))", "Term").contains("Expr"));
-    let stacks = module("sort S . op e : -> S . op up : S -> S . rl [pop] : up(X:S) => X:S .");
+    let stacks = module("sort S . op e : -> S . op up : S -> S . op down : S -> S . rl [pop] : up(X:S) => X:S .");
     assert_eq!(precondition(&stacks, "top(pop) ; top(pop)", "true"), "is(up(up(X1:S)))");
 }
 

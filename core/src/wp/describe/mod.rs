@@ -43,13 +43,22 @@ pub(super) struct Describer<'p, 'l, 'a> {
     named: Vec<(String, Set<'a>)>,
     /// Later ones first, as a library's own come after those that it imports.
     sorts: Vec<(&'l str, Set<'a>)>,
+    /// Those that the library declares or the question names. Other words say the built-in ones as well.
+    own_sorts: Vec<Set<'a>>,
     known: RefCell<FxHashMap<(Set<'a>, Set<'a>), Phrase<'a>>>,
 }
 
 impl<'p, 'l, 'a> Describer<'p, 'l, 'a> {
     pub fn new(model: &'p Model<'l, 'a>) -> Self {
         let sorts = model.visible_sorts().into_iter().rev().collect();
-        Self { sets: model.sets, model, named: model.named.borrow().clone(), sorts, known: RefCell::default() }
+        Self {
+            sets: model.sets,
+            model,
+            named: model.named.borrow().clone(),
+            sorts,
+            own_sorts: model.own_sorts(),
+            known: RefCell::default(),
+        }
     }
 
     /// What a predicate says of other terms than those that answers are about does not matter.
@@ -123,7 +132,7 @@ impl<'p, 'l, 'a> Describer<'p, 'l, 'a> {
     fn conjunctions(&self, least: Set<'a>, most: Set<'a>, limit: usize) -> (Vec<Phrase<'a>>, bool) {
         let (mut parts, mut rest) = (Vec::new(), least);
         let mut words = Vec::new();
-        let sorts = self.sorts.iter().map(|(_, sort)| *sort).filter(|&sort| !sort.is_everything());
+        let sorts = self.own_sorts.iter().copied();
         let others = self.words(least).into_iter().filter(|&word| self.can_say(word));
         for word in sorts.chain(others.flat_map(|word| [word, !word])) {
             if self.is_within(word, most) && !self.is_empty(word & rest) {

@@ -4,15 +4,18 @@
 //! [`Summaries`], which either searches for one or holds a certificate to be checked.
 
 mod building;
+mod idle;
 mod matching;
 mod rules;
 mod traversals;
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use idle::Idle;
 pub(super) use traversals::mapped;
 
 use super::calculus::{Calculus, Side};
@@ -88,6 +91,7 @@ pub(super) struct Context<'m, 'l, 'a> {
     /// Whether the outcome is only wanted if every recursion ends.
     assumes_ending: bool,
     entrances: RefCell<FxHashMap<StepId, Set<'a>>>,
+    idle: RefCell<FxHashMap<StepId, Option<Rc<Idle<'a>>>>>,
 }
 
 impl<'m, 'l, 'a> Context<'m, 'l, 'a> {
@@ -102,7 +106,15 @@ impl<'m, 'l, 'a> Context<'m, 'l, 'a> {
             minds_success,
             assumes_ending,
             entrances: RefCell::default(),
+            idle: RefCell::default(),
         }
+    }
+
+    fn idle(&self, step: StepId) -> Option<Rc<Idle<'a>>> {
+        let known = self.idle.borrow().get(&step).cloned();
+        let idle = known.unwrap_or_else(|| Idle::of(self.model, step).map(Rc::new));
+        self.idle.borrow_mut().extend((!self.model.sets.is_halted()).then(|| (step, idle.clone())));
+        idle
     }
 
     /// The roots at which a step may do anything but fail at once.
@@ -215,6 +227,13 @@ impl<'c, 'l, 'a> Image<'c, 'l, 'a> {
                 Outcome { results: inside.failing, failing, succeeding: inside.failing }
             }
             Step::Children(traversal, s) => self.traverse(traversal, s, terms),
+            Step::Recur(_)
+                if let Some(idle) =
+                    self.context.idle(step).filter(|idle| (terms & model.reduced & idle.busy).is_empty()) =>
+            {
+                self.coverage.borrow_mut().steps.extend(&idle.steps);
+                if idle.succeeds { self.giving(terms, terms) } else { self.failing(terms) }
+            }
             Step::Recur(recursion) => {
                 let outcome = self.summaries.call(Callee::Recursion(recursion), terms);
                 let may_stay_in_a_cycle = model.program.recursions[recursion].kind == RecursionKind::NormalForms

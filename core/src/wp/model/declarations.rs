@@ -16,7 +16,7 @@ const LITERALS: [(&str, [Literal; 2]); 3] = [
 ];
 
 /// The natives besides those on integers that have a value on all values of their sorts, and the class of that.
-const TOTAL: [(&str, Option<Literal>); 12] = [
+const TOTAL: [(&str, Option<Literal>); 20] = [
     ("not", None),
     ("and", None),
     ("or", None),
@@ -29,6 +29,14 @@ const TOTAL: [(&str, Option<Literal>); 12] = [
     ("divides", None),
     ("concatenate", Some(Literal::Text)),
     ("length", Some(Literal::From(0))),
+    ("ascii", Some(Literal::From(0))),
+    ("random", Some(Literal::From(0))),
+    ("substring", Some(Literal::Text)),
+    ("upper-case", Some(Literal::Text)),
+    ("lower-case", Some(Literal::Text)),
+    ("qid-to-string", Some(Literal::Text)),
+    ("find", None),
+    ("find-last", None),
 ];
 
 impl<'l, 'a> Model<'l, 'a> {
@@ -107,7 +115,7 @@ impl<'l, 'a> Model<'l, 'a> {
             let mut others = Vec::new();
             for (symbol, profile) in self.profiles() {
                 let is_value = |operands: &[Sort]| match &*profile.native {
-                    "true" | "false" | "zero" | "strings" | "qids" | "negate" | "over" => {
+                    "true" | "false" | "zero" | "not-found" | "strings" | "qids" | "negate" | "over" => {
                         operands.iter().all(|it| sorts.contains(it))
                     }
                     _ => self.computes_on(symbol, operands, &sorts),

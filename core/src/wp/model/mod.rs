@@ -200,6 +200,17 @@ impl<'l, 'a> Model<'l, 'a> {
         self.definitions.names.sorts().filter_map(|sort| Some((&*sorts[sort].name, *known.get(&sort)?))).collect()
     }
 
+    /// Those of them that the library declares, later ones first, and the built-in ones that something has named.
+    pub fn own_sorts(&self) -> Vec<Set<'a>> {
+        let (known, sorts, parts) = (self.sorts.borrow(), self.definitions.sorts(), self.parts.borrow());
+        let is_own = |sort: &SortId| {
+            !matches!(sorts[*sort].body, SortBody::Int | SortBody::String | SortBody::Name)
+                || known.get(sort).and_then(|set| parts.get_index_of(set)).is_some_and(|index| index < self.relevant)
+        };
+        let own = self.definitions.names.sorts().filter(is_own).filter_map(|sort| known.get(&sort).copied());
+        own.collect::<Vec<_>>().into_iter().rev().collect()
+    }
+
     /// Whether a term with this root is built just as it is written.
     pub fn is_stable(&self, shape: Shape) -> bool {
         self.unstable.as_ref().is_some_and(|unstable| !unstable.contains(&shape)) || is_tuple(&self.sets.head(shape))

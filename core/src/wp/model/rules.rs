@@ -103,7 +103,7 @@ impl<'a> Model<'_, 'a> {
 
     /// The terms that a rule is sure to match, and those that it may.
     fn bounds_of(&self, rule: &Rule) -> (Set<'a>, Set<'a>) {
-        let (sets, mut sure, mut possible) = (self.sets, Vec::new(), Vec::new());
+        let (sets, rule, mut sure, mut possible) = (self.sets, &with_equalities(rule), Vec::new(), Vec::new());
         for mut case in self.assuming(rule, true, Bindings::default(), &Unevaluated(sets.everything())) {
             let matched = case.matched.clone();
             let patterns: Vec<&Term> = [&rule.pattern].into_iter().chain(matched.iter().map(|it| &it.1)).collect();
@@ -130,9 +130,10 @@ impl<'a> Model<'_, 'a> {
             let (sure, possible) = self.bounds_of(rule);
             let is_free = |node: &Term| node.head().axioms().is_none() && !matches!(node.head(), Head::Run(_));
             let number = self.matched.borrow().values().map(Vec::len).sum::<usize>();
+            let is_plain = rule.condition.is_none() && is_linear(&[&rule.pattern]) && nodes(&rule.pattern).all(is_free);
             let text = self.text_of(rule, name);
             let set = match text {
-                _ if sure == possible && rule.condition.is_none() && nodes(&rule.pattern).all(is_free) => possible,
+                _ if sure == possible && is_plain => possible,
                 Some(text) if sure.is_nothing() => self.sets.passing(&text, possible),
                 Some(text) if sure == possible => possible.called(&text),
                 Some(text) => (sure | self.sets.passing(&text, possible)).called(&text),
@@ -198,6 +199,35 @@ impl<'a> Model<'_, 'a> {
     }
 }
 
+/// The rule with a condition in the place of each variable that it repeats at fixed places. It then asks the same test
+/// as a rule that says `?x = ?y` or `?x != ?y`.
+fn with_equalities(rule: &Rule) -> Rule {
+    let (places, mut pattern, mut equalities) = (places(&rule.pattern, None), rule.pattern.clone(), Vec::new());
+    let mut pending = vec![(&rule.pattern, Vec::new())];
+    while let Some((node, path)) = pending.pop() {
+        if let Some(name) = variable_of(node).filter(|name| places.get(*name).is_some_and(|first| *first != path)) {
+            let other = format!("#{} {}", equalities.len(), name.name());
+            let other = name.range().map_or_else(|| Symbol::new(&other), |it| Symbol::ranging_over(&other, it.clone()));
+            let other = Term::leaf(Head::Variable(other));
+            pattern = replaced(&pattern, &path, &other);
+            equalities.push(Condition::Equal(node.clone(), other));
+        }
+        pending.extend(fixed_children(node).map(|(index, child)| (child, [&path[..], &[index]].concat())));
+    }
+    Rule { pattern, ..rule.clone() }.requiring(equalities)
+}
+
+fn replaced(term: &Term, path: &[usize], new: &Term) -> Term {
+    let Some((&index, rest)) = path.split_first() else { return new.clone() };
+    term.with_child(index, replaced(&term.children()[index], rest, new))
+}
+
+/// The children of a pattern that match the child with the same index.
+fn fixed_children(pattern: &Term) -> impl Iterator<Item = (usize, &Term)> {
+    let is_free = pattern.head().axioms().is_none() && pattern.symbol().and_then(Symbol::numerals).is_none();
+    pattern.children().iter().take_while(move |child| is_free && !matches!(child.head(), Head::Run(_))).enumerate()
+}
+
 /// Whether no variable stands twice in these patterns.
 pub(super) fn is_linear(patterns: &[&Term]) -> bool {
     let mut seen = FxHashSet::default();
@@ -225,9 +255,7 @@ pub(in crate::wp) fn places(pattern: &Term, condition: Option<&Condition>) -> Fx
 
 fn add_places(pattern: &Term, path: Vec<usize>, places: &mut FxHashMap<Symbol, Vec<usize>>) {
     if let Head::Variable(name) = pattern.head() {
-        places.entry(name.clone()).or_insert(path);
-    } else if pattern.head().axioms().is_none() && pattern.symbol().and_then(Symbol::numerals).is_none() {
-        let before_runs = pattern.children().iter().take_while(|child| !matches!(child.head(), Head::Run(_)));
-        before_runs.enumerate().for_each(|(index, child)| add_places(child, [&path[..], &[index]].concat(), places));
+        places.entry(name.clone()).or_insert(path.clone());
     }
+    fixed_children(pattern).for_each(|(index, child)| add_places(child, [&path[..], &[index]].concat(), places));
 }

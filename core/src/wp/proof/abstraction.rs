@@ -16,7 +16,7 @@ use crate::wp::model::Model;
 use crate::wp::sets::{Literal, Set, Shape};
 
 /// A set is split into at most so many parts that the properties tell apart.
-const MOST_PARTS: usize = 40;
+const MOST_PARTS: usize = 12;
 /// With more rules than this, each does not get properties of its own.
 const MOST_RULES: usize = 60;
 
@@ -25,24 +25,30 @@ const MOST_RULES: usize = 60;
 pub(in crate::wp) struct Precision {
     /// How many levels of a set are kept as they are.
     pub depth: usize,
-    /// Whether the properties include all sorts, each single rule, and the sorts completed under the rules.
+    /// Whether the properties include all sorts of the library, and each single rule.
     pub is_thorough: bool,
+    /// Whether they include the sorts completed under the rules.
+    pub completes: bool,
     /// How often the properties are taken back through the rules.
     pub preimages: usize,
-    /// Whether terms with different properties are kept apart.
+    /// Whether terms of different sorts are kept apart.
     pub splits: bool,
-    /// The steps that it may take.
+    /// The steps that it may take on a small grammar.
     pub fuel: u64,
 }
 
 impl Precision {
+    const PLAIN: Self =
+        Self { depth: 0, is_thorough: false, completes: false, preimages: 0, splits: false, fuel: 2_000_000 };
+
     /// To be tried in turn.
-    pub const LADDER: [Self; 5] = [
-        Self { depth: 0, is_thorough: false, preimages: 0, splits: false, fuel: 30_000_000 },
-        Self { depth: 0, is_thorough: true, preimages: 0, splits: false, fuel: 10_000_000 },
-        Self { depth: 1, is_thorough: true, preimages: 0, splits: false, fuel: 5_000_000 },
-        Self { depth: 0, is_thorough: false, preimages: 0, splits: true, fuel: 3_000_000 },
-        Self { depth: 1, is_thorough: false, preimages: 1, splits: false, fuel: 3_000_000 },
+    pub const LADDER: [Self; 6] = [
+        Self { fuel: 12_000_000, ..Self::PLAIN },
+        Self { completes: true, fuel: 4_000_000, ..Self::PLAIN },
+        Self { is_thorough: true, ..Self::PLAIN },
+        Self { depth: 1, fuel: 4_000_000, ..Self::PLAIN },
+        Self { splits: true, ..Self::PLAIN },
+        Self { preimages: 1, ..Self::PLAIN },
     ];
 }
 
@@ -64,7 +70,9 @@ impl<'m, 'l, 'a> Abstraction<'m, 'l, 'a> {
         let mut parts: Vec<Set<'a>> = model.parts.borrow().iter().copied().take(count).collect();
         parts.extend((!model.definitions.equations.is_sorted()).then_some(model.domain));
         let mut redexes = tried_in_recursions(context, step);
-        if (precision.is_thorough || precision.splits || precision.preimages > 0) && rules.len() <= MOST_RULES {
+        if (precision.is_thorough || precision.depth > 0 || precision.splits || precision.preimages > 0)
+            && rules.len() <= MOST_RULES
+        {
             let laws = rules.iter().filter(|&&rule| model.program.rules[rule].origin != Origin::Tuple);
             for &rule in laws {
                 let inside =
@@ -122,6 +130,9 @@ impl<'m, 'l, 'a> Abstraction<'m, 'l, 'a> {
 
     /// All terms that have each property that every member has.
     pub fn described(&self, set: Set<'a>) -> Set<'a> {
+        if self.properties.borrow().contains(&set) {
+            return set;
+        }
         let roots: Vec<Shape> =
             set.sample().map(|sample| sample.shape).into_iter().filter(|&it| set.sets().is_named(it)).collect();
         self.common(set, self.model.sets.everything(), &roots, false)
@@ -164,8 +175,9 @@ impl<'m, 'l, 'a> Abstraction<'m, 'l, 'a> {
     /// Sets that together have all its members. `depth` is the least that is needed.
     pub fn parts(&self, set: Set<'a>, depth: usize) -> Vec<Set<'a>> {
         let mut parts = vec![set];
-        for &property in self.properties.borrow().iter().filter(|_| self.precision.splits) {
-            if parts.len() < MOST_PARTS {
+        let sorts = if self.precision.splits { self.model.visible_sorts() } else { Vec::new() };
+        for (_, property) in sorts {
+            if parts.len() < MOST_PARTS && self.properties.borrow().contains(&property) {
                 parts = parts
                     .into_iter()
                     .flat_map(|it| match (it & property).is_empty() || it.is_within(property) {

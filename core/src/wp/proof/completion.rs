@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::abstraction::Abstraction;
 use crate::wp::image::Image;
+use crate::wp::model::Model;
 use crate::wp::sets::{Set, Sets, Shape};
 
-const MOST_ROUNDS: usize = 8;
+const MOST_ROUNDS: usize = 12;
 const MOST_NONTERMINALS: usize = 300;
 
 #[derive(Clone)]
@@ -30,20 +31,23 @@ struct Grammar<'a> {
 
 /// The nonterminals of the completed grammar. None if the rules do not lead out of the first one.
 pub(super) fn complete<'a>(
+    model: &Model<'_, 'a>,
     terms: Set<'a>,
     rules: &[usize],
     image: &Image<'_, '_, 'a>,
     abstraction: &Abstraction<'_, '_, 'a>,
 ) -> Vec<Set<'a>> {
-    let sets = terms.sets();
+    let sets = model.sets;
+    let changing = sets.union(rules.iter().map(|&rule| model.rules[rule].outline)).anywhere();
     let (nonterminals, members, children) = Default::default();
     let mut grammar = Grammar { sets, nonterminals, members, children, has_grown: false };
-    let mut described = IndexMap::<Set<'a>, ()>::from_iter([(abstraction.described(terms), ())]);
+    let widened = |set: Set<'a>| if (set & changing).is_empty() { set } else { abstraction.described(set) };
+    let mut described = IndexMap::<Set<'a>, ()>::from_iter([(widened(terms), ())]);
     while let Some((&set, ())) = described.get_index(grammar.nonterminals.len()) {
         let mut nonterminal = Nonterminal { leaves: sets.nothing(), forms: Vec::new() };
-        let is_followed = described.len() < MOST_NONTERMINALS && sets.spend();
+        let is_followed = described.len() < MOST_NONTERMINALS && !(set & changing).is_empty();
         for (shape, children) in if is_followed { nonterminal.take_apart(set) } else { Vec::new() } {
-            let children = children.into_iter().map(|child| described.insert_full(abstraction.described(child), ()).0);
+            let children = children.into_iter().map(|child| described.insert_full(widened(child), ()).0);
             nonterminal.forms.push((shape, children.collect()));
         }
         nonterminal.leaves = if is_followed { nonterminal.leaves } else { set };

@@ -70,10 +70,10 @@ impl<'a> Inference<'_, '_, 'a> {
     fn cover(&self, callee: Callee, terms: Set<'a>) -> Vec<usize> {
         let (model, sets) = (self.context.model, self.context.model.sets);
         let met = terms & callee.known(model);
-        if let (Callee::Recursion(recursion), None, true) = (callee, self.current.get(), self.precision.is_thorough) {
+        if let (Callee::Recursion(recursion), None, true) = (callee, self.current.get(), self.precision.completes) {
             let mut rules = model.program.rules_from(model.program.recursions[recursion].body);
             rules.retain(|&rule| matches!(model.program.rules[rule].origin, Origin::Law(_)));
-            self.abstraction.add(complete(met, &rules, &Image::new(self.context, self), &self.abstraction));
+            self.abstraction.add(complete(model, met, &rules, &Image::new(self.context, self), &self.abstraction));
         }
         // An equation is chosen by the root and its operands, so nothing can be said without them.
         let parts = match callee {
