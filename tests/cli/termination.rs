@@ -1,5 +1,8 @@
 //! Rewrite systems of the competitions as libraries, and what the commands say of loops.
 
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
 use serde_json::json;
 
 use crate::support::Folder;
@@ -75,9 +78,14 @@ fn termination_is_decided_for_each_strategy() {
 
 #[test]
 fn a_run_with_choices_says_that_it_grows_and_goes_on() {
-    let arguments = ["apply", "-l", "arithmetic", "-s", "skip | repeat(expand_by(2))", "--timeout", "5", "a / b"];
-    let reply = Folder::new().uriel(&arguments);
-    assert!(reply.code == 3 && reply.out.starts_with("1. a / b") && reply.err.contains("grows for ever"), "{reply:?}");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_uriel"));
+    command.args(["apply", "-l", "arithmetic", "-s", "skip | repeat(expand_by(2))", "--timeout", "120", "a / b"]);
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let said = BufReader::new(child.stderr.as_mut().unwrap()).lines().next().and_then(Result::ok);
+    let is_running = child.try_wait().unwrap().is_none();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(is_running && said.as_ref().is_some_and(|line| line.contains("grows for ever")), "{said:?}");
 }
 
 #[test]

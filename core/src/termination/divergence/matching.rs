@@ -92,6 +92,10 @@ impl Matcher<'_> {
         let is_elastic = |term: &Term| {
             term.has_variables() && term.head().axioms().is_some_and(|it| it.identity.is_some() || it.idem)
         };
+        let needed = pattern.children().iter().filter(|it| !matches!(it.head(), Head::Run(_))).count();
+        if term.head() != pattern.head() && axioms.identity.is_none() && needed > 1 {
+            return self.mismatch(!is_elastic(term));
+        }
         self.is_complete &= !operands.iter().any(|it| self.holes.is_opaque(it) || is_elastic(it))
             && !pattern.children().iter().any(is_elastic);
         let mut patterns: Vec<&Term> = pattern.children().iter().collect();
