@@ -36,7 +36,7 @@ pub fn divergence(divergence: &Divergence, library: &Library, style: Style) -> S
 
 /// Which subterm is at fault where a term misses a predicate, unless that says no more than that it does.
 pub fn blame(predicate: &Predicate, term: &Term, budget: &Budget) -> Option<String> {
-    let Blame { location, reason } = unstable::blame(predicate, term, Style::Ascii, budget).ok()??;
+    let Blame { location, reason, .. } = unstable::blame(predicate, term, Style::Ascii, budget).ok()??;
     (!location.is_root()).then(|| format!("at {location}, {reason}"))
 }
 

@@ -18,6 +18,8 @@ pub struct Blame {
     pub location: Location,
     /// What is wrong with it, as a clause with code in backquotes.
     pub reason: String,
+    /// The same with "it" for the subterm.
+    pub brief: String,
 }
 
 /// The deepest subterm that can be named as the reason why `term` misses `predicate`. `None` if it does not miss it.
@@ -40,7 +42,11 @@ pub fn blame(predicate: &Predicate, term: &Term, style: Style, budget: &Budget) 
             Demand::Sorts(sorts) => descent.sorts(&sorts),
             Demand::Unmet(how) => {
                 let reason = format!("{} {how}", descent.quoted(descent.term));
-                return Ok(Some(Blame { location: descent.path.into_iter().collect(), reason }));
+                return Ok(Some(Blame {
+                    location: descent.path.into_iter().collect(),
+                    reason,
+                    brief: format!("it {how}"),
+                }));
             }
         };
     }

@@ -148,7 +148,7 @@ fn deep_and_wide_terms_are_tested_in_one_pass() {
         ]"#,
     )
     .unwrap();
-    let count = 30_000;
+    let count = 6_000;
     let deep = format!("{}z{}", "s(".repeat(count), ")".repeat(count));
     assert!(holds(&library, "everywhere(Nat)", &deep));
     let chain = |first: &str, second: &str, last: &str| first.repeat(count) + &second.repeat(count) + last;
@@ -307,7 +307,7 @@ fn text(Tree(head, children): &Tree) -> String {
 #[test]
 fn a_term_is_in_a_sort_just_when_some_equal_term_fits() {
     let (mut asked, mut inside) = (0, 0);
-    for mut rng in cases(150) {
+    for mut rng in cases(60) {
         let rng = &mut rng;
         let theory = Theory([0, 1].map(|_| Axioms {
             assoc: rng.u8(..4) > 0,

@@ -77,7 +77,9 @@ impl Workspace {
                 side(Panel::right, "right", 0.235).show(ui, |ui| {
                     // In a refinement the obligations are what there is to know of a strategy, and they need the room.
                     if !refinement::is_refinement(session) {
-                        lower(("verdict", 0), 0.64).show(ui, |ui| self.verdict.show(ui, session, cx));
+                        let is_asked = !session.line().text().trim().is_empty();
+                        lower(("verdict", usize::from(is_asked)), if is_asked { 0.66 } else { 0.2 })
+                            .show(ui, |ui| self.verdict.show(ui, session, cx));
                     }
                     CentralPanel::default().frame(frame).show(ui, |ui| self.obligations.show(ui, session, cx));
                 });

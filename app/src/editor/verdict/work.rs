@@ -195,7 +195,10 @@ impl Question {
                     _ => Trial::new(Mood::Bad, "misses", format!("{which} misses {}:", self.aim())),
                 };
                 let blame = blame(&self.post, alternative.term(), style, budget).ok().flatten();
-                let (location, reason) = blame.map(|blame| (blame.location, blame.reason)).unzip();
+                // The whole result is shown already.
+                let reason =
+                    blame.as_ref().map(|it| if it.location.is_root() { &it.brief } else { &it.reason }.clone());
+                let location = blame.map(|blame| blame.location);
                 Trial {
                     evidence: Some(match location.as_ref().filter(|location| !location.is_root()) {
                         Some(location) => Snippet::around(alternative.term(), location, library, style),

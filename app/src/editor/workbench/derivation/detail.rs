@@ -28,7 +28,8 @@ pub fn summary(ui: &mut Ui, picture: &Picture, library: &Library, cx: &mut Cx<'_
     }
     if let Some(Shortfall { post, blame, maker, .. }) = &picture.shortfall {
         let made = maker.as_ref().map(|(_, law)| format!(" It comes from `{law}`.")).unwrap_or_default();
-        let message = format!("The result is not `{}`: {}.{made}", one_line(post, 60), blame.reason);
+        let reason = if blame.location.is_root() { &blame.brief } else { &blame.reason };
+        let message = format!("The result is not `{}`: {reason}.{made}", one_line(post, 60));
         controls::banner(ui, Icon::Information, colours(ui).accent, &message, |ui| {
             if let Some((id, _)) = maker
                 && ui.add_enabled(picture.lines[picture.selected].id != *id, egui::Button::new("Go there")).clicked()
