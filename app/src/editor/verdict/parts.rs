@@ -130,6 +130,8 @@ pub struct Specimen<'a> {
     /// The strategy that it is about.
     pub strategy: &'a str,
     pub goal: &'a str,
+    /// Whether the strategy is run at its root, so that it can go in the line.
+    pub is_at_root: bool,
 }
 
 impl Specimen<'_> {
@@ -146,7 +148,10 @@ impl Specimen<'_> {
                 let mut setup = session.development().setup().clone();
                 (setup.title, setup.doc) = (name, format!("A {} for {}", self.kind, self.strategy));
                 (setup.start, setup.goal) = (start, (self.goal != "true").then(|| self.goal.to_owned()));
-                cx.emit(Command::Open(Source::Scratch(vec![setup], Errand::Run(self.strategy.to_owned()))));
+                cx.emit(Command::Open(Source::Scratch(
+                    vec![setup],
+                    Errand::Run(if self.is_at_root { self.strategy } else { "" }.to_owned()),
+                )));
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 let mut job = LayoutJob::default();

@@ -47,7 +47,8 @@ pub fn show(
         let goal = if *is_without_goal { "true" } else { question.post.text() };
         ui.horizontal(|ui| {
             ui.label(RichText::new("Such as").color(colours(ui).weak));
-            Specimen { kind: "witness", term, strategy, goal }.show(ui, session, cx);
+            Specimen { kind: "witness", term, strategy, goal, is_at_root: question.location.is_root() }
+                .show(ui, session, cx);
         });
     }
     let header = CollapsingHeader::new(RichText::new("Calculation").font(theme::strong(12.5))).id_salt("calculation");

@@ -53,7 +53,7 @@ pub fn show(
                 if is_claimed { "Refuted by this term:" } else { "Not on all. A counterexample:" },
                 |ui| {
                     let (strategy, goal) = (question.strategy.text(), contract.ensures().text());
-                    Specimen { kind: "counterexample", term, strategy, goal }.show(ui, session, cx);
+                    Specimen { kind: "counterexample", term, strategy, goal, is_at_root: true }.show(ui, session, cx);
                     match trial.filter(|trial| trial.evidence.is_some()) {
                         Some(trial) => {
                             text::remark(ui, if trial.fault.is_some() { "It gives" } else { &trial.sentence });
