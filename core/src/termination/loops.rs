@@ -152,6 +152,19 @@ impl<'p> LoopFinder<'p> {
     }
 }
 
+/// A suggested term with `filler` in the place of each name that stands for a variable.
+pub(crate) fn with_names_filled(term: &Term, filler: &Term) -> Term {
+    let is_name = |node: &Term| (0..nodes(term).count()).any(|number| constant(number) == *node);
+    let filled = term.fold(|node, children: &[Term]| {
+        Ok::<_, ()>(if children.is_empty() && is_name(node) {
+            filler.clone()
+        } else {
+            node.with_children(children.into())
+        })
+    });
+    filled.unwrap_or_else(|()| term.clone())
+}
+
 /// A name for the variable with this number.
 fn constant(number: usize) -> Term {
     Term::constant(&["x", "y", "z"].get(number).map_or(format!("x{number}"), |name| (*name).to_owned()))

@@ -37,7 +37,7 @@ pub(crate) use divergence::{Loop, code};
 pub(crate) use equations::{looping_reduction, reductions_end};
 pub(crate) use fuel::Effort;
 pub(crate) use growth::find_growth;
-pub(crate) use loops::LoopFinder;
+pub(crate) use loops::{LoopFinder, with_names_filled};
 pub(crate) use strategy::{Facts, Root, ending};
 
 use crate::budget::Stop;

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::predicate::Predicate;
 use crate::program::StepId;
 use crate::term::Term;
-use crate::termination::{Effort, Loop, LoopFinder};
+use crate::termination::{Effort, Loop, LoopFinder, with_names_filled};
 
 impl<'a> Solver<'_, 'a> {
     /// `terms` are those that satisfy `requires`.
@@ -27,11 +27,12 @@ impl<'a> Solver<'_, 'a> {
         finder.has_suspects().then_some(())?;
         let meets = |term: &Term, budget: &Budget| Ok::<_, Error>(requires.holds(term, budget)?.then_some(()));
         let mut admitted = Search::new(self, meets);
-        let suggested = finder.find(
-            effort,
-            &mut |term| Vec::from_iter(admitted.try_term(&term).map(|(term, ())| term)),
-            &mut meter(model),
-        );
+        let member = admitted.among_least(terms).map(|(member, ())| member);
+        let mut admit = |term: Term| {
+            let filled = || member.as_ref().map(|member| with_names_filled(&term, member));
+            Vec::from_iter(admitted.try_term(&term).or_else(|| admitted.try_term(&filled()?)).map(|(term, ())| term))
+        };
+        let suggested = finder.find(effort, &mut admit, &mut meter(model));
         if let Some(found) = suggested.ok()? {
             return Some(found);
         }
