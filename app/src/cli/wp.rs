@@ -113,6 +113,10 @@ fn report(
         Verdict::Good(_) => lines.push(format!("not exact:    {reason}")),
         _ => lines.push(format!("reason:       {reason}")),
     }
+    // A precondition that was cut short only to keep the contract from waiting would read as a failure.
+    if let Some(contract) = contract.filter(|_| analysis.stop().is_some() && !explains) {
+        lines = ruling(contract);
+    }
     lines.extend((!analysis.calculation().is_empty()).then(String::new));
     lines.extend(analysis.calculation().iter().flat_map(|line| explain(line, &code(line.span.clone()))));
     let proofs: Vec<(&String, &Vec<String>)> = match contract.filter(|contract| contract.status() == Status::Proved) {

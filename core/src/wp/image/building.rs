@@ -8,7 +8,7 @@ use crate::program::{Lowering, Rule};
 use crate::term::{Builtin, Head, Role, Symbol, Term};
 use crate::wp::linear::{Inequality, eliminated};
 use crate::wp::model::{Bindings, Interval, Operation, Sum, places};
-use crate::wp::sets::{Case, Set};
+use crate::wp::sets::{Case, Set, Shape};
 
 /// What our own notation computes where a term stands. Maude computes all that it can, everywhere.
 #[derive(Clone, Copy, PartialEq)]
@@ -141,7 +141,7 @@ impl<'a> Image<'_, '_, 'a> {
         };
         let (computed, may_stay) =
             if has_runs { (sets.nothing(), true) } else { self.computed(term, &operands, case, mode) };
-        self.reduce(if may_stay { computed | built } else { computed })
+        self.reduce(computed) | if may_stay { self.reduce_built(built, shape) } else { sets.nothing() }
     }
 
     fn loaded(&self, name: &Symbol, case: &Bindings<'a>, mode: Mode) -> Set<'a> {
@@ -213,6 +213,15 @@ impl<'a> Image<'_, '_, 'a> {
             (_, Some(_), ..) => (model.truth_values(), true),
             _ => (sets.nothing(), true),
         }
+    }
+
+    /// The normal forms of what a root has made of reduced children. Where only one of them is left, it is one.
+    pub(super) fn reduce_built(&self, built: Set<'a>, root: Shape) -> Set<'a> {
+        if self.model.sets.head(root).axioms().is_none() {
+            return self.reduce(built);
+        }
+        let new = self.model.absorbed(root);
+        self.reduce(built & new) | (built & !new)
     }
 
     /// The normal forms of terms whose children are reduced.

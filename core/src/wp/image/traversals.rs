@@ -100,7 +100,7 @@ impl<'a> Walk<'_, '_, '_, 'a> {
 
     fn outcome(&self, built: Set<'a>, failing: Set<'a>, succeeding: Set<'a>) -> Outcome<'a> {
         Outcome {
-            results: self.image.reduce(built),
+            results: self.image.reduce_built(built, self.case.shape),
             failing: self.case.root & failing,
             succeeding: self.case.root & succeeding,
         }

@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::program::{Origin, Step, StepId, nodes};
+use crate::program::{Origin, Step, StepId, is_tuple, nodes};
 use crate::term::Head;
 use crate::wp::calculus::Side;
 use crate::wp::image::{Context, mapped};
@@ -150,19 +150,19 @@ impl<'m, 'l, 'a> Abstraction<'m, 'l, 'a> {
         let (cases, leaves) = set.cases();
         let is_open = !leaves.is_nothing() || cases.iter().any(|case| case.shape == sets.unnamed());
         let roots: Vec<Shape> = cases.iter().map(|case| case.shape).filter(|&shape| shape != sets.unnamed()).collect();
-        let kept =
-            cases.iter().map(|case| match (sets.head(case.shape), sets.arity(case.shape), depth.checked_sub(1)) {
-                // There is no end to the numerals that arithmetic can name.
-                (Head::Natural(_) | Head::BigNatural(_), ..) => sets.literals(Literal::From(0)),
-                (_, Some(arity), Some(less)) => {
-                    case.root
-                        & mapped(case.row, 0, arity, &|_, child| self.widened(child, less), &mut FxHashMap::default())
-                }
-                (_, None, Some(less)) if case.shape != sets.unnamed() => {
-                    case.root & self.widened(case.row.words().elements(), less).each()
-                }
-                _ => case.root,
-            });
+        // A tuple is no part of the term, and no property says anything of what is in it.
+        let below = |shape| if is_tuple(&sets.head(shape)) { Some(depth) } else { depth.checked_sub(1) };
+        let kept = cases.iter().map(|case| match (sets.head(case.shape), sets.arity(case.shape), below(case.shape)) {
+            // There is no end to the numerals that arithmetic can name.
+            (Head::Natural(_) | Head::BigNatural(_), ..) => sets.literals(Literal::From(0)),
+            (_, Some(arity), Some(less)) => {
+                case.root & mapped(case.row, 0, arity, &|_, child| self.widened(child, less), &mut FxHashMap::default())
+            }
+            (_, None, Some(less)) if case.shape != sets.unnamed() => {
+                case.root & self.widened(case.row.words().elements(), less).each()
+            }
+            _ => case.root,
+        });
         let others = [Literal::From(0), Literal::Text].map(|it| sets.literals(it));
         let leaves = others.into_iter().find(|&class| leaves.is_within(class)).unwrap_or(sets.leaves());
         let kept = sets.union(kept.chain(is_open.then_some(leaves)));
