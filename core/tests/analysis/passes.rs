@@ -108,6 +108,12 @@ fn contracts_of_maude_strategies_follow_sorts_and_arguments() {
 }
 
 #[test]
+fn a_built_in_operator_is_stuck_outside_its_sorts() {
+    let library = module("protecting INT . sort S . op n : Int -> S . rl [far] : n(I:Int) => n(sd(I:Int, 1)) .");
+    assert_contracts(&library, &[("is(n(N:Nat))", "top(far)", "S", "proved"), ("S", "top(far)", "S", "n(-1)")]);
+}
+
+#[test]
 fn an_open_contract_says_what_is_missing() {
     let laws = r#"laws: [Law(name: "square", rule: "n(?x) -> n(eval(?x * ?x - ?x)) if is_int(?x)")]"#;
     let contract = contract(&with_sorts(laws), "is(n(?x) if is_int(?x))", "square", "is(n(?x) if ?x >= 0)");

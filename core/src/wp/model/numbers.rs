@@ -123,6 +123,7 @@ impl Operation {
             & match self {
                 Self::Divide => (!model.integers(zero)).at(1),
                 Self::DivideExactly => model.sets.nothing(),
+                Self::Distance => model.integers(Interval::NATURALS).each(),
                 Self::Raise => model.integers(Interval::NATURALS).at(1),
                 _ => model.sets.everything(),
             }
