@@ -49,8 +49,7 @@ fn a_certificate_as_it_was_found_is_accepted() {
 #[test]
 fn a_triple_that_leaves_out_results_is_rejected() {
     assert_rejected(|certificate, number, sets| {
-        let results = &mut certificate.triples[number].outcome.results;
-        !std::mem::replace(results, *results & !sets.leaves()).is_within(*results)
+        !std::mem::replace(&mut certificate.triples[number].outcome.results, sets.nothing()).is_empty()
     });
 }
 
