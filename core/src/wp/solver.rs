@@ -185,7 +185,10 @@ impl<'l, 'a> Solver<'l, 'a> {
         correctness: Correctness,
         mut bounds: Bounds<'a>,
     ) -> (Bounds<'a>, bool) {
-        let precision = Precision { fuel: Effort::LADDER[0].fuel * 2, is_thorough: true, ..Precision::LADDER[0] };
+        let mut sorts = self.model.own_sorts();
+        // Without sorts the calculus has tried much the same, so little is spent.
+        let fuel = if sorts.is_empty() { Effort::LADDER[0].fuel / 8 } else { Effort::LADDER[0].fuel * 2 };
+        let precision = Precision { fuel, is_thorough: !sorts.is_empty(), ..Precision::LADDER[0] };
         let prove = |requires| {
             self.prove(
                 step,
@@ -195,7 +198,6 @@ impl<'l, 'a> Solver<'l, 'a> {
             )
         };
         let parts = self.model.parts.borrow().clone();
-        let mut sorts = self.model.own_sorts();
         sorts.retain(|&sort| !self.is_sure(|| (sort & self.model.domain).is_within(self.model.values())));
         sorts.sort_by_key(|sort| parts.get_index_of(sort).is_none_or(|index| index >= self.model.relevant));
         let mut whole = self.sets.nothing();

@@ -158,7 +158,7 @@ impl Language {
                 "inside{gone}",
                 "top(spend)",
                 "top(unbox)",
-                "times(2)",
+                "times(1)",
                 "(match S)",
                 "(amatch coin)",
             ],

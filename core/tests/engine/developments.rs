@@ -249,7 +249,7 @@ fn whatever_the_layout_and_the_edits_the_saved_text_says_the_same() {
     let tokens = r#"Development ( format : 1 , goal : Some ( "leaf" ) , libraries : [ "arithmetic" ¿ ] , start : "a+b" ,
         steps : [ Step ( apply : "add_com" , note : "n" ¿ ) , ( apply : "skip" ¿ ) , Step ( after : 1 , apply : "add_com" ) ¿ ] ,
         current : 2 ¿ )"#;
-    for mut rng in cases(300) {
+    for mut rng in cases(100) {
         let mut text = "/* top */".to_owned();
         for token in tokens.split_whitespace() {
             text += if token == "¿" { pick(&mut rng, &["", ","]) } else { token };

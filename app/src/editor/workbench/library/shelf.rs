@@ -193,6 +193,8 @@ impl Shelf {
             if let Some(imports) = imports {
                 let files = book.document.path().map(Path::to_owned).into_iter().chain(imports.iter().cloned());
                 (book.watch, book.imports) = (Watch::new(files, context), imports);
+                // A change that only the old watch had seen would be lost with it.
+                book.reconcile();
             }
             let unsaved = book.is_unsaved().then(|| book.document.text().clone());
             if let (true, Some(folder), Some(path)) = (unsaved != book.journalled, data_folder, book.document.path()) {
