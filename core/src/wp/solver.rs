@@ -187,15 +187,12 @@ impl<'l, 'a> Solver<'l, 'a> {
     ) -> (Bounds<'a>, bool) {
         let mut sorts = self.model.own_sorts();
         // Without sorts the calculus has tried much the same, so little is spent.
-        let fuel = if sorts.is_empty() { Effort::LADDER[0].fuel / 8 } else { Effort::LADDER[0].fuel * 2 };
-        let precision = Precision { fuel, is_thorough: !sorts.is_empty(), ..Precision::LADDER[0] };
-        let prove = |requires| {
-            self.prove(
-                step,
-                Promise { requires, ensures, may_fail: correctness == Correctness::MayFail },
-                precision,
-                &[],
-            )
+        let fuel = if sorts.is_empty() { Effort::LADDER[0].fuel / 8 } else { Effort::LADDER[0].fuel * 5 };
+        let (may_fail, mut misses) = (correctness == Correctness::MayFail, 0);
+        // A sort that the question does not lead to needs its own parts among the properties.
+        let prove = |requires, is_thorough| {
+            let precision = Precision { fuel, is_thorough, ..Precision::LADDER[0] };
+            self.prove(step, Promise { requires, ensures, may_fail }, precision, &[])
         };
         let parts = self.model.parts.borrow().clone();
         sorts.retain(|&sort| !self.is_sure(|| (sort & self.model.domain).is_within(self.model.values())));
@@ -210,12 +207,19 @@ impl<'l, 'a> Solver<'l, 'a> {
             if self.is_sure(|| (wanted & self.model.domain).is_within(bounds.lower)) {
                 continue;
             }
-            let proved = match prove(wanted) {
+            let is_thorough = !sort.is_everything();
+            let proved = match prove(wanted, is_thorough) {
                 Some(Ok(_)) => Some(wanted),
                 Some(Err(Gap::MayFail(failing))) => {
-                    self.compute(|| wanted & !failing).filter(|&rest| matches!(prove(rest), Some(Ok(_))))
+                    self.compute(|| wanted & !failing).filter(|&rest| matches!(prove(rest, is_thorough), Some(Ok(_))))
                 }
-                _ => None,
+                Some(Err(_)) => None,
+                // What grows too large for one sort mostly does for the next.
+                None if misses > 0 => break,
+                None => {
+                    misses += 1;
+                    None
+                }
             };
             let mut better = |proved| {
                 // Sorts read best, so once one is proved they alone are the plain part.
